@@ -70,3 +70,16 @@ def test_a_field_cannot_add_objects(load, tmp_path):
     model.idfobjects["Building"][0].Name = "Shop; Timestep, 1"
     with pytest.raises(ep_convection.InputError, match="Shop; Timestep, 1"):
         ep_convection.tag(model)
+
+
+def test_names_that_eppy_garbles_are_those_of_the_file(load, tmp_path):
+    text = replaced(example(), "Sales roof", "Toit d'été") + GAINS.replace("gains.csv", "données.csv")
+    write(tmp_path / "données.csv", "0.5\n" * 8760)
+    model = load(str(write(tmp_path / "model.idf", text)))
+    rule = write(tmp_path / "c.toml", '[[surface]]\nname = "*été"\ncorrelation = "tarp"')
+    result = ep_convection.tag(model, output=model, config=rule)
+    assert result.details["companions"] == ["données.csv"]
+    model.outputtype = "nocomment"
+    model.savecopy(str(tmp_path / "saved.idf"), encoding="iso-8859-2")  # as it was read
+    for tagged in (result, ep_convection.tag(tmp_path / "saved.idf")):
+        assert [row.surface for row in tagged.surfaces if row.correlation == "tarp"] == ["Toit d'été"]

@@ -71,7 +71,8 @@ def _eppy_text(model: Any, path: Path) -> str:
 
 
 def _as_typed(value: str) -> str:
-    """Undo the damage where eppy has read a UTF-8 file as Latin-1."""
-    with suppress(UnicodeError):
-        return value.encode("latin-1").decode()
+    """Undo eppy's reading of a UTF-8 file: `IDF` takes it for Latin-2, and `openidf` for Latin-1."""
+    for encoding in () if value.isascii() else ("iso-8859-2", "latin-1"):
+        with suppress(UnicodeError):
+            return value.encode(encoding).decode()
     return value

@@ -22,8 +22,12 @@ def update_eppy(model: Any, before: Document, after: Document) -> None:
         if removed[values]:
             removed[values] -= 1
             model.removeidfobject(item)
-    for kind, *fields in added.elements():
-        model.newidfobject(kind, defaultvalues=False).obj[1:] = fields
+    # A tag spells its surface as the object does, garbled or not, so that the two still match once saved.
+    spelt = {values[1]: item.obj[1] for item, values in zip(items, old, strict=True) if len(values) > 1}
+    for kind, name, *fields in added.elements():
+        role, space, subject = name.partition(" ")
+        name = f"{role}{space}{spelt.get(subject, subject)}" if not subject.isascii() else name
+        model.newidfobject(kind, defaultvalues=False).obj[1:] = [name, *fields]
 
 
 def _objects(document: Document) -> list[tuple[str, ...]]:
