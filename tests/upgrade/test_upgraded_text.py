@@ -333,3 +333,9 @@ def test_convection_objects_that_23_2_reads_in_another_way_are_listed(single, cl
     kind = "SurfaceProperty:ConvectionCoefficients"
     changes = upgrade(f"Version, 23.1; {kind}, Bridge, {single}; {kind}:MultipleSurface, {classes};").changes
     assert [words in change for change in changes] == [True] * bool(words)
+
+
+@pytest.mark.parametrize("line", ["Set q = m * (@CpAirFnWTdb w t)", "Set q = (@CpAirFnWTdb w t) * m * dT"])
+def test_a_call_within_brackets_loses_only_its_temperature(line):
+    upgraded = upgrade(f"Version, 9.2; EnergyManagementSystem:Program, P, {line};").data.decode()
+    assert f"{line.replace('Tdb w t', ' w')};" in upgraded
