@@ -10,6 +10,7 @@ from support import write
 
 from ep_convection import InputError, patch
 from ep_convection.energyplus.model.document import parse_model, read_model
+from ep_convection.energyplus.model.surfaces import read_scene
 from ep_convection.energyplus.upgrade import read_objects, upgrade_model
 from ep_convection.energyplus.writing.patching import take_out
 
@@ -184,6 +185,14 @@ def test_a_changed_default_does_not_change_the_model():
 def test_abbreviated_geometry_rules_keep_their_meaning(old, new):
     (rules,) = objects(f"Version, 9.2; GlobalGeometryRules, {old};").of("GlobalGeometryRules")
     assert list(rules.values.values()) == new.split(", ")
+    wall = "Wall:Detailed, W, C, Z, Outdoors, , , , , 4, 0, 0, 3, 0, 0, 0, 5, 0, 0, 5, 0, 3;"
+    text = f"Version, 9.2; GlobalGeometryRules, {old}; Zone, Z, 30, 10, 20, 4; Construction, C, M; {wall}"
+    text += "Material:NoMass, M, Rough, 1;"
+    before, after = (  # `tag` and `patch` take the model as it is
+        read_scene(parse_model(Path("m.idf"), data)).surfaces[0]
+        for data in (text.encode(), upgrade(text).data)
+    )
+    assert before.vertices == after.vertices
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,18 @@ from ...geometry.surface import (
 from .document import Document
 from .objects import ModelObject
 
-_CORNERS = ("upperleftcorner", "lowerleftcorner", "lowerrightcorner", "upperrightcorner")
+#: The keywords of GlobalGeometryRules, with the short forms that models before 9.3 may have.
+_CORNERS = (
+    "upperleftcorner",
+    "lowerleftcorner",
+    "lowerrightcorner",
+    "upperrightcorner",
+    "ulc",
+    "llc",
+    "lrc",
+    "urc",
+)
+_WORLD = ("world", "absolute", "wcs")
 _ZONE_PLACE = ("direction_of_relative_north", "x_origin", "y_origin", "z_origin")
 _VERTEX_KEYS = [[f"vertex_{n}_{axis}_coordinate" for axis in "xyz"] for n in (1, 2, 3, 4)]
 _COINCIDENT = 0.01  # m
@@ -86,12 +97,10 @@ class Coordinates:
     def __init__(self, document: Document) -> None:
         rules, transform = document.first("GlobalGeometryRules"), document.first("GeometryTransform")
         corner = rules.word("starting_vertex_position", _CORNERS[0])
-        self._corner = _CORNERS.index(corner) if corner in _CORNERS else 0
+        self._corner = _CORNERS.index(corner) % 4 if corner in _CORNERS else 0
         self._clockwise = rules.word("vertex_entry_direction") in ("clockwise", "cw")
-        self._world = rules.word("coordinate_system").startswith(("world", "absolute"))
-        self._rectangles_in_world = rules.word("rectangular_surface_coordinate_system").startswith(
-            ("world", "abs")
-        )
+        self._world = rules.word("coordinate_system").startswith(_WORLD)
+        self._rectangles_in_world = rules.word("rectangular_surface_coordinate_system").startswith(_WORLD)
         self._north = document.first("Building").number("north_axis")
         # The engine turns the building, but not the site, for ASHRAE 90.1 Appendix G.
         self._appendix_g = sum(
