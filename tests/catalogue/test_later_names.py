@@ -106,6 +106,14 @@ def test_a_tag_of_the_users_law_never_means_the_built_in_one(tmp_path, model):
         tag(stored)
 
 
+def test_a_tag_of_the_users_law_never_means_a_built_in_set(tmp_path, model):
+    mine = config(tmp_path, "urban")
+    tag(model, output=(stored := tmp_path / f"tagged{model.suffix}"), set="urban", config=mine)
+    assert laws_in(stored, config=mine) == {"urban"}
+    with pytest.raises(InputError, match=r"urban \(your own\).*give its file"):
+        tag(stored)
+
+
 def test_a_tag_of_the_built_in_law_never_means_the_users(tmp_path, model):
     mine = config(tmp_path, "miller")
     first, second = (tmp_path / f"{name}{model.suffix}" for name in ("first", "second"))
