@@ -1,8 +1,9 @@
 """Named choices of a correlation for each surface."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from .entry import Correlation, Part
+from .registry import LATER_NAMES, displaced_name
 from .suitability import AUTO, CREDIBLE, URBAN, laws
 
 DEFAULT_SET = "low-rise"
@@ -35,6 +36,20 @@ ENGINE_SETS = {
 def goes_by_surface(set_name: str, correlations: Mapping[str, Correlation]) -> bool:
     """Tell whether a name is one of `SURFACE_SETS`. A user's correlation of that name comes first."""
     return set_name in SURFACE_SETS and set_name not in correlations
+
+
+#: The built-in names that release 0.1 left free, and that a user's law may therefore have.
+SHARED_NAMES = (*LATER_NAMES, *SURFACE_SETS)
+
+
+def taken_by_user(name: str, correlations: Container[str]) -> bool:
+    """Tell whether a name is one of `SHARED_NAMES`, and that of a user's law among `correlations`."""
+    return (name if name in SURFACE_SETS else displaced_name(name)) in correlations
+
+
+def absent_name(name: str) -> str:
+    """Return an unknown name for a user's law that is not loaded, so that its file is asked for."""
+    return f"{name} (your own)"
 
 
 def member(set_name: str, part: Part, correlations: Mapping[str, Correlation]) -> Correlation | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..correlations.entry import Correlation
 from ..correlations.registry import LATER_NAMES, built_in_name, displaced_name
-from ..correlations.sets import SURFACE_SETS
+from ..correlations.sets import SHARED_NAMES, absent_name, taken_by_user
 from ..errors import InputError, suggest
 from ..geometry.surface import KINDS
 from ..selection.options import ModelWideSelection
@@ -24,8 +24,7 @@ _HELP = (
 _ENTRY = re.compile(r"\s*\$\s*(?P<key>[\w-]+)\s*=(?P<rest>.*)")
 _VALUE = re.compile(r"(?P<value>[^\s(]+)(?:\s*\(derived\s+(?P<derived>[^\s)]+)\))?(?P<keep>\s+keep)?", re.I)
 _MODEL_KEYS = ("format", "set", *KINDS, "canyon_hw")
-#: The built-in names that release 0.1 left free. In its tags, which lack the line below, each is the user's.
-_SHARED_NAMES = (*LATER_NAMES, *SURFACE_SETS)
+#: The tags of release 0.1 lack this line, and there each of `SHARED_NAMES` is the user's.
 _OWN = "Built-in names that mean your own correlation here:"
 
 
@@ -34,15 +33,15 @@ class StoredTags:
     """The tags of a block, with their names as it spells them."""
 
     tags: Tags = field(default_factory=Tags)
-    #: Those of `_SHARED_NAMES` that stand for a law of the user's.
+    #: Those of `SHARED_NAMES` that stand for a law of the user's.
     own: Container[str] = ()
 
     def under(self, correlations: Mapping[str, Correlation]) -> Tags:
         """Return the tags with the names that their laws have among the known `correlations`."""
 
         def meaning(name: str) -> str:
-            if name in self.own:  # without its law it gets an unknown name, so that its file is asked for
-                return name if _is_users(name, correlations) else f"{name} (your own)"
+            if name in self.own:
+                return name if taken_by_user(name, correlations) else absent_name(name)
             later = (later for later in LATER_NAMES if name in (later, displaced_name(later)))
             return next((built_in_name(found, correlations) for found in later), name)
 
@@ -60,15 +59,10 @@ class StoredTags:
         )
 
 
-def _is_users(name: str, correlations: Container[str]) -> bool:
-    """Tell whether one of `_SHARED_NAMES` is that of a user's law among `correlations`."""
-    return (displaced_name(name) if name in LATER_NAMES else name) in correlations
-
-
 def write_tags(tags: Tags, correlations: Container[str], notes: Iterable[str] = ()) -> Iterator[str]:
     """Yield the lines of the block. `correlations` are the known names, and `notes` go on top."""
     made = tags.choice
-    own = " ".join(name for name in _SHARED_NAMES if _is_users(name, correlations)) or "none"
+    own = " ".join(name for name in SHARED_NAMES if taken_by_user(name, correlations)) or "none"
     choice = {"format": TAG_FORMAT, "set": made.set, **made.by_kind, "canyon_hw": made.canyon_hw}
     lines = [*notes, *_HELP, f"{_OWN} {own}"]
     lines += (f"{key} = {value}" for key, value in choice.items() if value is not None)
@@ -92,12 +86,12 @@ def read_tags(lines: Iterable[str], name: str, first_line: int) -> StoredTags:
     """Read the lines of a block. `name` is the file's, and `first_line` the number of the first."""
     head = record = _Record(name)
     records: dict[str, _Record] = {}
-    own: Container[str] = _SHARED_NAMES
+    own: Container[str] = SHARED_NAMES
     for number, line in enumerate(lines, first_line):
         where = f"{name}, line {number}"
         if not (entry := _ENTRY.fullmatch(line)):
             if _OWN in line:
-                own = set(line.partition(_OWN)[2].split()) & set(_SHARED_NAMES)
+                own = set(line.partition(_OWN)[2].split()) & set(SHARED_NAMES)
             continue
         key, rest = entry["key"].lower(), unescape(entry["rest"].strip())
         if key == "surface":

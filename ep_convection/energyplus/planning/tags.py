@@ -11,7 +11,7 @@ from typing import Any
 
 from ...correlations.registry import LATER_NAMES, REGISTRY, displaced_name
 from ...correlations.roughness import ROUGHNESS_NAMES, roughness_class
-from ...correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS
+from ...correlations.sets import ENGINE, ENGINE_SETS, SETS, SHARED_NAMES, absent_name, taken_by_user
 from ...errors import InputError
 from ...files import sha256
 from ...geometry.surface import KINDS, Scene
@@ -74,10 +74,8 @@ def _meaning(name: str, code: float, spelling: Mapping[str, str]) -> str:
         displaced = displaced_name(later)
         if name == displaced or (name == later and code == CODES[later]):
             return spelling.get(displaced, later)
-        if name == later and displaced not in spelling:
-            return f"{later} (your own)"  # an unknown name, so that the user is asked for its file
-    if name in SURFACE_SETS and code != CODES[name] and name not in spelling:
-        return f"{name} (your own)"
+    if name in SHARED_NAMES and code != CODES[name] and not taken_by_user(name, spelling):
+        return absent_name(name)
     return spelling.get(name, name)
 
 
@@ -87,8 +85,7 @@ def tag_entries(tags: Tags, correlations: Container[str]) -> list[Entry]:
     used = {*chosen, *(side.correlation for tag in tags.records for side in (tag.values, tag.derived))}
     codes: dict[str | None, int] = {}
     for number, name in enumerate(sorted(filter(None, used)), 1):
-        own = (name if name in SURFACE_SETS else displaced_name(name)) in correlations
-        codes[name] = number if own else CODES.get(name, number)
+        codes[name] = number if taken_by_user(name, correlations) else CODES.get(name, number)
     header = [
         (TAG_FORMAT, "Format of the tags"),
         *(
