@@ -159,15 +159,18 @@ class OutsideConvection:
         freed = [face for face, state in self._states.items() if not _meets(state, wanted[face])]
         dropped = set(self._settings) if forced else {s for s in self._applying(freed) if s.hinders}
         remaining = [s for s in self._settings if s not in dropped]
+        states = self._resolve(remaining, forced)
         # A face that loses the SimpleCombined of its class gets it from its zone. See `_Setting.states_h`.
         simple = {
             face.zone.lower()
-            for face, state in self._resolve(remaining, forced).items()
+            for face, state in states.items()
             if not forced and (kept := wanted[face]) and kept != state and kept.algorithm in _SIMPLE
         }
+        if simple:
+            states = self._resolve(remaining, forced, simple)
         restated = {
             face: self._restatement(wanted[face])
-            for face, state in self._resolve(remaining, forced, simple).items()
+            for face, state in states.items()
             if not _meets(state, wanted[face])
         }
         dropped |= {setting for setting in self._applying(restated) if not setting.for_class}
@@ -249,7 +252,8 @@ class OutsideConvection:
             return [_REPAIR]
         stops = wanted.algorithm == "tarp" and self._document.version >= _REWRITTEN  # the engine would
         named = wanted.algorithm in _ALGORITHMS and wanted.algorithm not in _SIMPLE and not stops
-        return [*filter(None, [wanted.stated]), *[("Outside", wanted.algorithm, "", "", "")] * named]
+        halves = [wanted.stated] if wanted.stated else []
+        return [*halves, ("Outside", wanted.algorithm, "", "", "")] if named else halves
 
     def _resolve(
         self, settings: Sequence[_Setting], forced: str | None = None, simple: Collection[str] = ()
