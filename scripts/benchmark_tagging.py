@@ -9,6 +9,7 @@ loads and writes each model. Needs the `dev` extra. The exit status is 1 if a ta
 
 import argparse
 import io
+import math
 import shutil
 import subprocess
 import sys
@@ -16,15 +17,16 @@ import tarfile
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmark_models import BLOCK_HEIGHT, STREET_WIDTH, district_model
+from benchmark_models import BLOCK_HEIGHT, STOREYS, STREET_WIDTH, district_model
 from pyenergyplus import dataset
 from side_by_side import SOURCE, Python, command, compare
 
-from ep_convection.library.tagging import tag
+from ep_convection.library.tagging import SurfaceTag, tag
 
 MODELS = Path(dataset.modeldir)
 SMALL_OFFICE = MODELS / "RefBldgSmallOfficeNew2004_Chicago.idf"
@@ -83,6 +85,19 @@ def seconds(work: Callable[[], object], repeats: int) -> float:
     return min(times)
 
 
+def check_roofs(rows: Sequence[SurfaceTag]) -> None:
+    """A roof has the mean angle of its block's facades, less a sixth at each end: see docs/tagging.md."""
+    walls = Counter(
+        row.surface.partition(" wall ")[0] for row in rows if row.kind == "wall" and row.canyon_hw
+    )
+    for row in rows:
+        if row.kind == "roof":
+            in_streets = walls[row.surface.removesuffix(" roof")] / (4 * STOREYS)
+            share = min((in_streets - 1 / 6) / (2 / 3), 1.0)
+            expected = math.tan(share * math.atan(BLOCK_HEIGHT / STREET_WIDTH))
+            assert math.isclose(row.canyon_hw or 0.0, expected, rel_tol=1e-3), (row, expected)
+
+
 def district(folder: Path, options: argparse.Namespace) -> bool:
     """Memory is the peak that Python and NumPy allocate, so that the interpreter's does not flatter it."""
     model, output = folder / "district.idf", folder / "tagged.idf"
@@ -96,6 +111,7 @@ def district(folder: Path, options: argparse.Namespace) -> bool:
         tracemalloc.stop()
         canyons = {row.canyon_hw for row in found if row.kind != "roof"}
         assert len(found) == size and canyons == {None, BLOCK_HEIGHT / STREET_WIDTH}
+        check_roofs(found)
     _, (small_time, small_memory), (large_time, large_memory) = figures
     print(
         f"district, 2,000 to 20,000 surfaces: {small_time:.1f} to {large_time:.1f} s "
