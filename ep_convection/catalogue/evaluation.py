@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..correlations.entry import LOW_SLOPE_DEG, Correlation, Part
-from ..correlations.inputs import BAND_QUANTILES, TYPICAL, input_rows
-from ..correlations.roughness import ROUGHNESS_NAMES, roughness_class
+from ..correlations.inputs import BAND_QUANTILES, ROUGHNESS_NAMES, TYPICAL, input_rows, roughness_class
 from ..errors import InputError
 from ..files import PathLike
 from ..frames import Tabular

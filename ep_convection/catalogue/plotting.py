@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..correlations.atmosphere import TERRAINS, Site
+from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import FACADE, Correlation
 from ..correlations.inputs import TYPICAL
 from ..correlations.smith import ROOF_TILT_DEG

@@ -9,8 +9,7 @@ from functools import partial
 
 from . import air
 from .entry import LOW_SLOPE_DEG, SURFACE_WIND, Basis, Bearing, Correlation, Part
-from .inputs import BAND_SHARES, folded
-from .roughness import CLEAR_MULTIPLIERS
+from .inputs import BAND_SHARES, CLEAR_MULTIPLIERS, folded
 
 CRITICAL_REYNOLDS = 5e5
 _BAND_COUNT = len(BAND_SHARES)

@@ -8,8 +8,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any, Literal
 
-from .inputs import FETCH_INPUTS
-from .roughness import ENERGYPLUS_MULTIPLIERS, roughness_class
+from .inputs import ENERGYPLUS_MULTIPLIERS, FETCH_INPUTS, roughness_class
 
 LOW_SLOPE_DEG = 20.0
 

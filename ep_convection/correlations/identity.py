@@ -19,8 +19,7 @@ import numpy as np
 
 from ..errors import SimulationError, ignoring_warnings
 from .entry import Correlation
-from .inputs import BAND_QUANTILES, INPUTS
-from .roughness import ENERGYPLUS_MULTIPLIERS
+from .inputs import BAND_QUANTILES, ENERGYPLUS_MULTIPLIERS, INPUTS
 
 GRID_SIZE = 4096
 #: Held while a user's code runs in this process, since that borrows standard output and `sys.modules`.

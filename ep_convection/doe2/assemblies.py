@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from ..constants import BTU_CONDUCTANCE, FOOT
-from ..correlations.roughness import ROUGHNESS_NAMES
+from ..correlations.inputs import ROUGHNESS_NAMES
 from ..errors import InputError, some_of
 from ..geometry.surface import Surface
 from ..roof.conduction import Layer, slab

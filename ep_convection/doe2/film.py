@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 
 from ..constants import BTU_CONDUCTANCE
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..correlations.builtin import natural
 from ..correlations.entry import SURFACE_WIND, Correlation, Part
 from ..correlations.gartland import CITATION

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..constants import FOOT
-from ..correlations.atmosphere import Site
-from ..correlations.roughness import ROUGHNESS_NAMES
+from ..correlations.air import Site
+from ..correlations.inputs import ROUGHNESS_NAMES
 from ..errors import InputError
 from ..geometry.surface import Face, Scene, Surface
 from .document import SITE_COMMANDS, Document, Node, ObjectError

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from ..correlations.roughness import ROUGHNESS_NAMES, roughness_class
+from ..correlations.inputs import ROUGHNESS_NAMES, roughness_class
 from ..errors import InputError, SimulationError, some_of
 from ..geometry.surface import Surface
 from ..roof.conduction import Layer

@@ -11,7 +11,7 @@ import pvlib
 from ..calibration.series import DAY, LONGEST_STEP, Log, read_log, wind_dropouts
 from ..calibration.table import Array, Mask, Table
 from ..compiler import compiled
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..errors import InputError
 from ..roof.climate import CLIMATE
 from ..roof.conduction import Grid, eliminate, substitute

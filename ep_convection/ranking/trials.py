@@ -14,7 +14,7 @@ from scipy import special
 
 from ..calibration.table import Array
 from ..constants import SEA_LEVEL_PRESSURE
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..correlations.entry import Correlation
 from ..correlations.inputs import FETCH_INPUTS, SLOTS
 from ..energyplus.results.audit import audit, outside_range

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..correlations.atmosphere import TERRAINS
+from ..correlations.air import TERRAINS
 from ..correlations.entry import LOW_SLOPE_DEG, Correlation, Part
 from ..errors import InputError
 from ..files import read_toml

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..compiler import kernel
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..errors import SimulationError
 from ..selection.binding import Binding
 from ..weather import read_hours

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..compiler import call_kernel, compiled, kernel
 from ..constants import KELVIN, STEFAN_BOLTZMANN
-from ..correlations.atmosphere import TERRAINS, Site
+from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import Correlation
 from ..correlations.inputs import SLOTS, input_rows
 from ..errors import SimulationError

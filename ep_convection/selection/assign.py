@@ -9,15 +9,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..correlations.clear import effective_length
 from ..correlations.entry import Correlation, Part, part_of
 from ..correlations.masson import doe2_canyon
-from ..correlations.sets import (
-    DEFAULT_SET,
-    ENGINE,
-    member,
-)
+from ..correlations.sets import DEFAULT_SET, ENGINE, member
 from ..errors import InputError, some_of, suggest
 from ..geometry.roofs import ConnectedLengths, Outline
 from ..geometry.surface import Scene, Surface

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..correlations.entry import Bearing, Correlation, Part, part_of
 from ..correlations.inputs import (
     BAND_QUANTILES,
@@ -19,8 +19,8 @@ from ..correlations.inputs import (
     incidence_angle,
     input_rows,
     is_level,
+    roughness_class,
 )
-from ..correlations.roughness import roughness_class
 from ..geometry.canyons import Canyon
 from ..geometry.roofs import ConnectedLengths, FetchTable, Outline, centre_fetches, fetch_quantiles
 from ..geometry.surface import Surface

@@ -12,7 +12,7 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ..correlations.atmosphere import Site
+from ..correlations.air import Site
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS
 from ..errors import InputError, some_of, suggest
 from ..geometry.surface import Scene

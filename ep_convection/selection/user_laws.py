@@ -1,17 +1,24 @@
-"""Users' own correlations: as coefficients in a config file, or as Python functions."""
+"""Users' own correlations: as coefficients in a config file, or as Python functions.
 
+A function is copied with all that it refers to. So it stays as it is when a constant in another cell of a
+notebook changes, and it can travel to a worker that lacks the user's modules.
+"""
+
+import builtins
 import contextlib
 import dataclasses
 import inspect
 import math
 import numbers
 import re
+import site
 import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
-from types import FunctionType, ModuleType
+from types import CellType, FunctionType, ModuleType
 from typing import Any, TypeVar, overload
 
 from ..correlations import clear
@@ -25,11 +32,74 @@ from ..correlations.entry import (
     Part,
 )
 from ..correlations.forms import FLOOR_NOTE, FORMS, LEEWARD, at_least_natural, law
-from ..correlations.identity import RUNNING_USERS_CODE, FunctionLaw, text_of
+from ..correlations.identity import RUNNING_USERS_CODE, FunctionLaw, codes_in, text_of
 from ..correlations.inputs import FETCH_INPUTS, INPUTS, TYPICAL
 from ..errors import InputError, suggest
 from ..files import PathLike, sha256
 from .values import check_choice, check_keys, check_number
+
+_INSTALLED = [
+    Path(folder).resolve()
+    for folder in (
+        *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+        str(Path(__file__).parent.parent),
+    )
+]
+
+
+def module_name(digest: str) -> str:
+    """Return the name of a user's module. Compiled code is linked by name, so two texts never share one."""
+    return f"ep_convection_user_{digest[:16]}"
+
+
+def snapshot(function: FunctionType) -> FunctionType:
+    """Return a copy of a function, with copies of the user's helpers and modules that it names."""
+    return _copy_function(function, module_name(text_of(function)), {})
+
+
+def _copy_function(
+    function: FunctionType, home: str, copies: dict[FunctionType, FunctionType]
+) -> FunctionType:
+    if function in copies:
+        return copies[function]
+    names = [name for code in codes_in(function.__code__) for name in code.co_names]
+    scope: dict[str, Any] = {"__name__": home, "__builtins__": builtins}
+    cells = tuple(CellType() for _ in function.__closure__ or ())
+    copy = copies[function] = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
+    copy.__qualname__ = f"{function.__qualname__}_{len(copies)}"
+    copy.__kwdefaults__ = function.__kwdefaults__
+    modules: dict[ModuleType, ModuleType] = {}
+
+    def copied(value: Any) -> Any:
+        if isinstance(value, FunctionType) and is_users(sys.modules.get(value.__module__ or "")):
+            return _copy_function(value, home, copies)
+        if isinstance(value, ModuleType) and is_users(value):
+            if value not in modules:
+                modules[value] = ModuleType(module_name(""))
+                vars(modules[value]).update(used(vars(value)))
+            return modules[value]
+        return value
+
+    def used(namespace: dict[str, Any]) -> dict[str, Any]:
+        return {name: copied(namespace[name]) for name in names if name in namespace}
+
+    scope.update(used(function.__globals__))
+    for new, old in zip(cells, function.__closure__ or (), strict=True):
+        new.cell_contents = copied(old.cell_contents)
+    return copy
+
+
+def is_users(module: ModuleType | None) -> bool:
+    """Tell a script, a notebook or a module beside one from what is installed."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    file = getattr(module, "__file__", None)
+    if not file:
+        return module.__name__.partition(".")[0] not in sys.stdlib_module_names
+    return not any(map(Path(file).resolve().is_relative_to, _INSTALLED))
+
 
 WINDS = {"station": STATION_WIND, "site": SITE_WIND, "surface": SURFACE_WIND, "roof": ROOF_WIND}
 SURFACES = {
@@ -247,7 +317,6 @@ def load_functions(path: Path, name: str, text: str) -> list[FunctionLaw]:
 
     The module does not stay importable, so cloudpickle sends its functions by value.
     """
-    from .snapshots import module_name
 
     module = ModuleType(module_name(sha256(text.encode())))
     module.__file__ = name
@@ -274,7 +343,6 @@ def load_functions(path: Path, name: str, text: str) -> list[FunctionLaw]:
 @contextlib.contextmanager
 def _importing_afresh() -> Iterator[None]:
     """Have a file import the user's modules again once one is edited, as a simulation's process will."""
-    from .snapshots import is_users
 
     def content(file: Path) -> bytes | None:
         return file.read_bytes() if file.is_file() else None
@@ -305,8 +373,6 @@ def decorated(name: Any, taken: Iterable[str]) -> Any:
 def read_function(function: Any) -> FunctionLaw:
     """Return the entry of a decorated function as it stands now."""
     import cloudpickle
-
-    from .snapshots import snapshot
 
     entry, label = getattr(function, _ENTRY, None), getattr(function, "__name__", function)
     if entry is None or entry.function is not function:

@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from ..correlations.roughness import ROUGHNESS_NAMES, roughness_name
+from ..correlations.inputs import ROUGHNESS_NAMES, roughness_name
 from ..errors import InputError, suggest
 
 

@@ -27,9 +27,9 @@ from ..selection.values import check_number
 from ..version import __version__
 from .inputs import Design
 from .metrics import CONDUCTION, GAIN, LOSS, Metric
-from .outputs import SURFACES_CSV
 from .pipeline import Ending, Method, Progress, Request
 from .records import shapes_if_possible
+from .report import SURFACES_CSV
 from .results import RunDetails, Study, StudyRun, SurfaceHeat, once_each
 
 QUANTITY = "conduction through the envelope"

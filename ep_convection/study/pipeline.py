@@ -14,8 +14,8 @@ from .findings import finding, saving_warnings
 from .folder import StudyFolder
 from .inputs import ComparedSet, Design, joined, label_paths, read_each
 from .metrics import Quantity, changes_from
-from .outputs import files_written, write_outputs
 from .records import STUDY_FORMAT
+from .report import files_written, write_outputs
 from .results import Band, Case, RunDetails, Saving, Study, StudyRun, once_each
 from .spread import bands, pairs, parts_of, savings
 

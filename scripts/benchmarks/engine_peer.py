@@ -16,7 +16,7 @@ from pyenergyplus.api import EnergyPlusAPI
 def add_numpy_callback(api: Any, state: Any, model: Path) -> None:
     import numpy as np
 
-    from ep_convection.correlations.roughness import ENERGYPLUS_MULTIPLIERS, roughness_class
+    from ep_convection.correlations.inputs import ENERGYPLUS_MULTIPLIERS, roughness_class
     from ep_convection.energyplus.model.document import read_model
     from ep_convection.energyplus.model.surfaces import read_scene, read_site
     from ep_convection.energyplus.names import ACTUATOR, SITE_VARIABLES, SURFACE_TEMPERATURE

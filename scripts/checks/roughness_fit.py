@@ -13,8 +13,8 @@ from pathlib import Path
 
 from pyenergyplus import dataset
 
+from ep_convection.correlations.inputs import ROUGHNESS_NAMES, roughness_class
 from ep_convection.correlations.registry import REGISTRY
-from ep_convection.correlations.roughness import ROUGHNESS_NAMES, roughness_class
 from ep_convection.doe2.film import is_native
 from ep_convection.doe2.roughness import CODES, Heat, Trial, best_codes, captured
 from ep_convection.energyplus.model.document import read_model

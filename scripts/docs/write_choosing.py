@@ -8,7 +8,7 @@ from pathlib import Path
 
 from doc_tables import DOCS, fill, table
 
-from ep_convection.correlations.atmosphere import TERRAINS, Site
+from ep_convection.correlations.air import TERRAINS, Site
 from ep_convection.correlations.entry import QUANTITIES, Part
 from ep_convection.correlations.sets import ALTERNATIVES, AUTO, CREDIBLE, URBAN, Scope
 from ep_convection.geometry.surface import Scene, Surface, face_axes, placed

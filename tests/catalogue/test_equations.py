@@ -17,8 +17,8 @@ from support import ROOT, cli
 from ep_convection import evaluate, list_correlations
 from ep_convection.correlations import air, forms
 from ep_convection.correlations.equations import OTHERWISE, equation_of, syntax_tree
+from ep_convection.correlations.inputs import ROUGHNESS_NAMES
 from ep_convection.correlations.registry import REGISTRY
-from ep_convection.correlations.roughness import ROUGHNESS_NAMES
 from ep_convection.selection.options import select
 
 COUNT = 240

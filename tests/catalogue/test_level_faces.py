@@ -10,7 +10,7 @@ from support.outputs import H, series
 
 import ep_convection
 from ep_convection.catalogue.evaluation import evaluate
-from ep_convection.correlations.atmosphere import Site
+from ep_convection.correlations.air import Site
 from ep_convection.correlations.registry import REGISTRY
 from ep_convection.geometry.surface import Scene, Surface, turned
 from ep_convection.selection.assign import assign

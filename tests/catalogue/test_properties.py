@@ -7,9 +7,15 @@ import pytest
 
 from ep_convection.catalogue.evaluation import evaluate
 from ep_convection.compiler import kernel, map_kernel
-from ep_convection.correlations.inputs import FETCH_INPUTS, SLOT_COUNT, SLOTS, WEATHER_INPUTS, even_bands
+from ep_convection.correlations.inputs import (
+    FETCH_INPUTS,
+    ROUGHNESS_NAMES,
+    SLOT_COUNT,
+    SLOTS,
+    WEATHER_INPUTS,
+    even_bands,
+)
 from ep_convection.correlations.registry import REGISTRY
-from ep_convection.correlations.roughness import ROUGHNESS_NAMES
 from ep_convection.geometry.roofs import FetchTable
 from ep_convection.selection.binding import Binding
 

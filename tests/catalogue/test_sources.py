@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from ep_convection.catalogue.evaluation import evaluate
+from ep_convection.correlations.inputs import ROUGHNESS_NAMES
 from ep_convection.correlations.registry import REGISTRY
-from ep_convection.correlations.roughness import ROUGHNESS_NAMES
 
 BTU = 5.678263  # W/m²K in 1 Btu/h·ft²·°F
 KNOT = 0.514444

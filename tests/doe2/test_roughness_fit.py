@@ -11,7 +11,7 @@ from support.doe2 import SCHOOL, SHOP, surfaces_of, tower
 from support.roofs import days_of, made_weather
 
 import ep_convection
-from ep_convection.correlations.roughness import ROUGHNESS_NAMES
+from ep_convection.correlations.inputs import ROUGHNESS_NAMES
 from ep_convection.doe2.film import film
 from ep_convection.doe2.roughness import Heat, Trial, best_codes
 from ep_convection.doe2.tags import tag_model, untag_model

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ep_convection.correlations import air, clear
-from ep_convection.correlations.atmosphere import TERRAINS, Site
+from ep_convection.correlations.air import TERRAINS, Site
 from ep_convection.correlations.inputs import even_bands
 from ep_convection.correlations.registry import REGISTRY
 

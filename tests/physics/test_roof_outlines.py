@@ -9,7 +9,7 @@ from scipy.stats import qmc
 from support import write
 
 from ep_convection.correlations import clear
-from ep_convection.correlations.atmosphere import Site
+from ep_convection.correlations.air import Site
 from ep_convection.geometry.surface import Scene, Surface, turned
 from ep_convection.selection.assign import assign
 from ep_convection.selection.binding import bind

@@ -7,7 +7,7 @@ import pytest
 from support import EXAMPLES, cli, cli_json
 from support.roofs import FOAM, LAYER_KEYS, MIAMI, days_of, made_weather, roof_file, steps_of
 
-from ep_convection.correlations.atmosphere import Site
+from ep_convection.correlations.air import Site
 from ep_convection.correlations.registry import REGISTRY
 from ep_convection.errors import InputError, SimulationError
 from ep_convection.geometry.surface import Scene, Surface

@@ -8,9 +8,9 @@ from pytest import approx
 from support.made_studies import SPREAD, ended, made, runs_of, surface
 
 from ep_convection.study import tasks
+from ep_convection.study.charts import Panel, Row, opening_panels, stars_note
 from ep_convection.study.findings import flow_changes
 from ep_convection.study.metrics import DESIGN_LOADS, ENERGY, METRICS
-from ep_convection.study.overview import Panel, Row, opening_panels, stars_note
 from ep_convection.study.results import failures, once_each, run_rows, saving_rows
 from ep_convection.study.simulations import sizing_error
 

@@ -11,7 +11,7 @@ from support.models import JULY, pavilion, table
 from ep_convection import compare
 from ep_convection.energyplus.planning.plan import Plan
 from ep_convection.picture import views
-from ep_convection.study import charts, outputs, overview
+from ep_convection.study import charts, report
 
 OURS = ["results.csv", "report.html", "study.json", "savings.csv", "savings.png"]
 
@@ -78,7 +78,7 @@ def fail(*arguments):
 
 def test_a_drawing_that_fails_is_left_out(repeat, tmp_path, monkeypatch):
     (tmp_path / "runs" / "charts.json").unlink()
-    for module, name in ((views, "views_of"), (charts, "draw_chart"), (outputs, "draw_panels")):
+    for module, name in ((views, "views_of"), (charts, "draw_chart"), (report, "draw_panels")):
         monkeypatch.setattr(module, name, fail)
     study = repeat(savings=True)
     page = study.report.read_text(encoding="utf-8")
@@ -89,7 +89,7 @@ def test_a_drawing_that_fails_is_left_out(repeat, tmp_path, monkeypatch):
 
 
 def test_a_report_that_fails_leaves_the_finding_and_the_tables(repeat, tmp_path, monkeypatch):
-    monkeypatch.setattr(overview, "opening_panels", fail)
+    monkeypatch.setattr(charts, "opening_panels", fail)
     study = repeat(savings=True)
     assert study.finding in study.report.read_text(encoding="utf-8")
     assert len(table(tmp_path)) == 2 and notices(study)[0].startswith("The report could not be made")

@@ -14,9 +14,9 @@ from support.models import store, table
 
 from ep_convection.energyplus.runtime.arrays import HOUR
 from ep_convection.study import charts
+from ep_convection.study.charts import Panel, Row
 from ep_convection.study.comparing import compare
 from ep_convection.study.metrics import METRICS
-from ep_convection.study.overview import Panel, Row
 from ep_convection.study.records import hottest_week
 from ep_convection.study.report import Report
 

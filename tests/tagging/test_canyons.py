@@ -9,7 +9,7 @@ import pytest
 import shapely
 from support.scenes import box, floor, meshed, moved, prism, read, shade, upright, zone
 
-from ep_convection.correlations.atmosphere import Site
+from ep_convection.correlations.air import Site
 from ep_convection.correlations.registry import REGISTRY
 from ep_convection.geometry.sides import Sides, touching_pairs
 from ep_convection.geometry.surface import Face, Scene, Surface

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from support.scenes import box, floor, gable_roof, meshed, moved, read, shade, upright, zone
 
-from ep_convection.correlations.atmosphere import Site
+from ep_convection.correlations.air import Site
 from ep_convection.geometry.surface import Face, Scene, Surface, turned
 from ep_convection.selection.assign import site_warnings
 from ep_convection.selection.binding import bind

@@ -15,8 +15,8 @@ from ..help import CONVECTION, ENGINE, MORE, SITE
 from ..output import print_json, print_table, print_upgrade, progress_bar, warn
 
 if TYPE_CHECKING:
+    from ...study.charts import Panel, Row
     from ...study.metrics import Quantity
-    from ...study.overview import Panel, Row
     from ...study.results import Study, StudyRun
 
 #: With more cases than this, the terminal shows only the main results, and only the first few of these.
@@ -181,9 +181,9 @@ def _progress_lines() -> Callable[[float], None]:
 
 
 def _print_summary(study: "Study", design_day: bool) -> None:
+    from ...study.charts import opening_panels
     from ...study.conduction import ConductionStudy
     from ...study.metrics import CONDUCTION, ENERGY
-    from ...study.overview import opening_panels
     from ...study.results import DESIGN_DAYS, once_each
 
     quantity = CONDUCTION if isinstance(study, ConductionStudy) else ENERGY
@@ -214,7 +214,7 @@ def _print_summary(study: "Study", design_day: bool) -> None:
 
 def _print_chart(panels: Sequence["Panel"], of_savings: bool) -> None:
     """Print each result with each set. Any band comes with a bar, and with the parts' shares of it."""
-    from ...study.overview import stars_note
+    from ...study.charts import stars_note
     from ...study.spread import PARTS
 
     rows = [row for panel in panels for row in panel.rows]

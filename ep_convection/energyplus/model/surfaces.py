@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
-from ...correlations.atmosphere import TERRAINS, Site
-from ...correlations.roughness import roughness_name
+from ...correlations.air import TERRAINS, Site
+from ...correlations.inputs import roughness_name
 from ...errors import InputError, suggest
 from ...geometry.surface import Face, Point, Scene, Surface
 from .coordinates import Coordinates, Polygon

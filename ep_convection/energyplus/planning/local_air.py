@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...correlations.atmosphere import Site
+from ...correlations.air import Site
 from ...geometry.surface import Scene
 from ..model.document import Document
 from ..model.objects import OWN_PREFIX, ModelObject

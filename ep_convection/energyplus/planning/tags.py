@@ -9,8 +9,8 @@ import zlib
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import Any
 
+from ...correlations.inputs import ROUGHNESS_NAMES, roughness_class
 from ...correlations.registry import LATER_NAMES, REGISTRY, displaced_name
-from ...correlations.roughness import ROUGHNESS_NAMES, roughness_class
 from ...correlations.sets import ENGINE, ENGINE_SETS, SETS, SHARED_NAMES, absent_name, taken_by_user
 from ...errors import InputError
 from ...files import sha256
