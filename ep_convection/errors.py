@@ -8,6 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any, Unpack, get_args, get_origin, get_type_hints
 
@@ -77,9 +78,22 @@ _KEYWORDS = {
     "--set": ("set", "sets"),
     "--column": ("columns",),
 }
+#: The type of each keyword of the public function that is at work. The command line calls none.
+_caller_keywords: ContextVar[Mapping[str, Any]] = ContextVar("caller_keywords")
 _FLAG = r"(?<![^\s(])(?P<flag>--[a-z][a-z0-9-]*|-[a-zA-Z])(?![\w/\\-]|\.\w)(?: DIR\b)?"
 #: What is not ours to reword: a quoted name or command, and a line of the engine's.
 _QUOTED = r"(?<!\w)'[^'\n]*'(?!\w)|^ *\*\*.*"
+
+
+def flag(spelling: str) -> str:
+    """Name an option in an error as its caller knows it: by this flag, or in Python by its keyword."""
+    types = _caller_keywords.get({})
+    own_name = spelling.removeprefix("--").removeprefix("no-").replace("-", "_")
+    for name in _KEYWORDS.get(spelling, (own_name,)):
+        if name in types:
+            is_switch = bool in (types[name], *get_args(types[name]))
+            return f"`{name}={not spelling.startswith('--no-')}`" if is_switch else f"`{name}`"
+    return spelling
 
 
 def for_python(function: Callable[..., Any], names: Mapping[str, Any]) -> Callable[..., Any]:
@@ -96,11 +110,14 @@ def for_python(function: Callable[..., Any], names: Mapping[str, Any]) -> Callab
 
     @functools.wraps(function)
     def public(*arguments: Any, **keywords: Any) -> Any:
+        token = _caller_keywords.set(types)
         try:
             return function(*arguments, **keywords)
         except (InputError, SimulationError) as error:
             error.args = (with_keywords(str(error), types, _paths_in([*arguments, *keywords.values()])),)
             raise
+        finally:
+            _caller_keywords.reset(token)
 
     public.__annotations__, public.__module__ = hints, __package__
     return public
