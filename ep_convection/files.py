@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Protocol
 
-from .errors import InputError, MachineError
+from .errors import InputError, MachineError, flag
 
 
 class EppyModel(Protocol):
@@ -183,10 +183,10 @@ def exclusive(folder: Path, prefix: str = "") -> Iterator[None]:
         lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
-            f"{folder}: another run is writing here. Wait for it, or choose another with -d."
+            f"{folder}: another run is writing here. Wait for it, or choose another with {flag('-d')}."
         ) from None
     except OSError as error:
-        fix = f"Choose another with -d, or delete {path.name} there if no run is under way"
+        fix = f"Choose another with {flag('-d')}, or delete {path.name} there if no run is under way"
         raise _failure(error, f"{folder}: cannot lock this folder", fix) from None
     try:
         yield

@@ -3,16 +3,16 @@
 import re
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, flag
 
 MODEL, WEATHER = "an EnergyPlus model", "a weather file"
-_BESIDE = "Give the .epw file that came with it after -w, and the model first."
+_BESIDE = "Give the .epw file that came with it after {weather}, and the model first."
 _TRANSLATE = "Translate it to an IDF first, with OpenStudio for example."
 _GIVE_MODEL = "Give the model that it belongs to."
 
 #: What the start of a file can show it to be, and what to do with such a file.
 _BY_CONTENT = (
-    (rb'"?LOCATION"?[,;].*\n"?DESIGN CONDITIONS', WEATHER, "Give it after -w, and the model first."),
+    (rb'"?LOCATION"?[,;].*\n"?DESIGN CONDITIONS', WEATHER, "Give it after {weather}, and the model first."),
     (rb"Statistics for ", "a weather file's statistics", _BESIDE),
     (rb"PK\x03\x04|\x1f\x8b", "a compressed archive", "Unpack it, and give the file that is inside."),
     (rb"version https://git-lfs", "a Git LFS pointer", "Fetch the file itself with 'git lfs pull'."),
@@ -22,15 +22,15 @@ _BY_CONTENT = (
     (rb"ISO-10303-21", "an IFC model", _TRANSLATE),
     (rb"OS:Version,", "an OpenStudio model", "End its name in .osm, and give it as the model."),
 )
-_AS_MODEL = "Give it first, and a weather (.epw) file after -w."
+_AS_MODEL = "Give it first, and a weather (.epw) file after {weather}."
 #: The same by the suffix, for files whose start shows nothing.
 _BY_SUFFIX = {
     ".idf": (MODEL, _AS_MODEL),
     ".epjson": (MODEL, _AS_MODEL),
     ".ddy": ("a list of design days", f"Copy those that you need into the model. {_BESIDE}"),
     ".idd": ("EnergyPlus's data dictionary", "Give an .idf or .epJSON model."),
-    ".toml": ("a TOML file", "Give a config file after --config, and the model first."),
-    ".py": ("a Python file", "Give your correlations after --correlations, and the model first."),
+    ".toml": ("a TOML file", "Give a config file after {config}, and the model first."),
+    ".py": ("a Python file", "Give your correlations after {laws}, and the model first."),
 }
 
 
@@ -42,4 +42,5 @@ def refuse_other_type(path: Path, data: bytes, wanted: str) -> None:
     matches = ((kind, fix) for pattern, kind, fix in _BY_CONTENT if re.match(pattern, start, re.IGNORECASE))
     kind, fix = next(matches, _BY_SUFFIX.get(path.suffix.lower(), (wanted, "")))
     if kind != wanted:
+        fix = fix.format(weather=flag("-w"), config=flag("--config"), laws=flag("--correlations"))
         raise InputError(f"{path}: this is {kind}, not {wanted}. {fix}")

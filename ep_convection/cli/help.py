@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from typer import Option
 from typer.core import TyperCommand, TyperGroup
 
-#: The sections of a command's options, in order. An option names one with `rich_help_panel`, or is in MAIN.
+#: The sections of a command's options, in order. A command may add its own.
 MAIN = "Main options"
 CONVECTION = "Choosing the convection"
 SITE = "Describing the site"
@@ -15,6 +16,13 @@ ENGINE = "EnergyPlus"
 DOE2 = "DOE-2 models"
 MORE = "More options"
 _ORDER = ("Arguments", MAIN, CONVECTION, SITE, SURFACE, ENGINE, DOE2)
+
+
+def option(usage: str, text: str, section: str = MAIN, **settings: Any) -> Any:
+    """Declare an option. `usage` has its flags and the name of any value, as in "-w --weather EPW"."""
+    flags = [word for word in usage.split() if word.startswith("-")]
+    value = " ".join(usage.split()[len(flags) :])
+    return Option(*flags, metavar=value or None, help=text, rich_help_panel=section, **settings)
 
 
 def _write_sections(formatter: Any, sections: Iterable[tuple[str, list[tuple[str, str]]]]) -> None:

@@ -1,138 +1,154 @@
 """The options and arguments that several commands share."""
 
 import glob
+import inspect
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
-
-from typer import Option
+from typing import Annotated, Any
 
 from ..errors import InputError
-from .help import CONVECTION, DOE2, ENGINE, MORE, SITE, SURFACE
+from .help import CONVECTION, DOE2, ENGINE, MORE, SITE, SURFACE, option
 
-Json = Annotated[
-    bool, Option("--json", help="Print one JSON document on standard output.", rich_help_panel=MORE)
-]
-Annual = Annotated[bool, Option("-a", "--annual", help="Simulate the whole year, and no design days.")]
-EnergyPlus = Annotated[
-    Path | None,
-    Option("--energyplus", metavar="DIR", help="The EnergyPlus installation to use.", rich_help_panel=ENGINE),
-]
+Json = Annotated[bool, option("--json", "Print one JSON document on standard output.", MORE)]
+Annual = Annotated[bool, option("-a --annual", "Simulate the whole year, and no design days.")]
+EnergyPlus = Annotated[Path | None, option("--energyplus DIR", "The EnergyPlus installation to use.", ENGINE)]
 Upgrade = Annotated[
     bool,
-    Option(
-        "--upgrade",
-        help="Carry an older model to the bundled engine. The original is not changed.",
-        rich_help_panel=ENGINE,
-    ),
+    option("--upgrade", "Carry an older model to the bundled engine. The original is not changed.", ENGINE),
 ]
 Jobs = Annotated[
-    int | None, Option("-j", "--jobs", min=1, help="How many to do at once. Default: one for each core.")
+    int | None, option("-j --jobs", "How many to do at once. Default: one for each core.", min=1)
 ]
 TERRAIN_HELP = (
     "country, suburbs, urban, city or ocean, in place of the model's. This changes the engine's own terrain, "
     "and so infiltration too."
 )
 
-Set = Annotated[
-    str | None, Option("--set", metavar="NAME", help="A set or a correlation (see list). Default: low-rise.")
-]
+# The options that select the convection.
+Set = Annotated[str | None, option("--set NAME", "A set or a correlation (see list). Default: low-rise.")]
 Roof = Annotated[
     str | None,
-    Option(
-        "--roof",
-        metavar="NAME",
-        help="The correlation for all roofs, or auto, lowest or highest.",
-        rich_help_panel=CONVECTION,
-    ),
+    option("--roof NAME", "The correlation for all roofs, or auto, lowest or highest.", CONVECTION),
 ]
 Wall = Annotated[
-    str | None,
-    Option(
-        "--wall",
-        metavar="NAME",
-        help="The same for opaque walls and exposed floors.",
-        rich_help_panel=CONVECTION,
-    ),
+    str | None, option("--wall NAME", "The same for opaque walls and exposed floors.", CONVECTION)
 ]
-Window = Annotated[
-    str | None, Option("--window", metavar="NAME", help="The same for glazing.", rich_help_panel=CONVECTION)
-]
+Window = Annotated[str | None, option("--window NAME", "The same for glazing.", CONVECTION)]
 CanyonHw = Annotated[
-    float | None,
-    Option(
-        "--canyon-hw", metavar="X", help="Street canyon height over width; 0 for none.", rich_help_panel=SITE
-    ),
+    float | None, option("--canyon-hw X", "Street canyon height over width; 0 for none.", SITE)
 ]
 BuildingHeight = Annotated[
-    float | None,
-    Option(
-        "--building-height",
-        metavar="M",
-        help="The building's true height, if it is not drawn whole.",
-        rich_help_panel=SITE,
-    ),
+    float | None, option("--building-height M", "The building's true height, if it is not drawn whole.", SITE)
 ]
 GroundLevel = Annotated[
-    float | None,
-    Option(
-        "--ground-level",
-        metavar="Z",
-        help="The z of the ground in the model, in metres.",
-        rich_help_panel=SITE,
-    ),
+    float | None, option("--ground-level Z", "The z of the ground in the model, in metres.", SITE)
 ]
-Config = Annotated[
-    Path | None,
-    Option("--config", metavar="FILE.toml", help="Choices for single surfaces.", rich_help_panel=CONVECTION),
-]
+Config = Annotated[Path | None, option("--config FILE.toml", "Choices for single surfaces.", CONVECTION)]
 Condensation = Annotated[
     bool | None,
-    Option(
+    option("--condensation/--no-condensation", "Model dew, frost and rain on low-slope roofs.", CONVECTION),
+]
+OverruleCondensation = Annotated[
+    bool | None,
+    option(
         "--condensation/--no-condensation",
-        help="Model dew, frost and rain on low-slope roofs.",
-        rich_help_panel=CONVECTION,
+        "Overrule a config file. No patch or measure can carry condensation.",
+        CONVECTION,
     ),
 ]
 ReplaceStated = Annotated[
     bool,
-    Option(
-        "--replace-stated",
-        help="Replace an outside h that the model states. It is kept otherwise.",
-        rich_help_panel=CONVECTION,
-    ),
-]
-Column = Annotated[
-    list[str] | None,
-    Option("--column", metavar="NAME=HEADING", help="The file's heading for a column. Repeats."),
-]
-Decimal = Annotated[
-    str | None,
-    Option(
-        "--decimal",
-        metavar="MARK",
-        help="point or comma, if the numbers are ambiguous.",
-        rich_help_panel=MORE,
+    option(
+        "--replace-stated", "Replace an outside h that the model states. It is kept otherwise.", CONVECTION
     ),
 ]
 CorrelationsConfig = Annotated[
-    Path | None,
-    Option(
-        "--config",
-        metavar="FILE.toml",
-        help="Read [correlation.NAME] tables from here.",
-        rich_help_panel=MORE,
-    ),
+    Path | None, option("--config FILE.toml", "Read [correlation.NAME] tables from here.", MORE)
 ]
 Correlations = Annotated[
     list[Path] | None,
-    Option(
-        "--correlations",
-        metavar="FILE.py",
-        help="Run this Python file to add its correlations. Repeats.",
-        rich_help_panel=MORE,
+    option("--correlations FILE.py", "Run this Python file to add its correlations. Repeats.", MORE),
+]
+
+# The options for a table of measurements, which ``fit`` and ``rank`` share.
+Column = Annotated[
+    list[str] | None, option("--column NAME=HEADING", "The file's heading for a column. Repeats.")
+]
+Decimal = Annotated[
+    str | None, option("--decimal MARK", "point or comma, if the numbers are ambiguous.", MORE)
+]
+
+# The options that describe one surface in one weather, for ``eval`` and ``plot``.
+SurfaceTemp = Annotated[float | None, option("--surface-temp C", "Outside face temperature, °C.")]
+AirTemp = Annotated[float | None, option("--air-temp C", "Outdoor air temperature, °C.")]
+Incidence = Annotated[
+    float | None, option("--incidence DEG", "Angle of the wind: 0 head on, 180 from behind.", SURFACE)
+]
+Tilt = Annotated[
+    float | None, option("--tilt DEG", "0 for a flat roof, 90 for a wall, 180 for a soffit.", SURFACE)
+]
+Roughness = Annotated[
+    str | None, option("--roughness NAME", "VeryRough to VerySmooth, as in EnergyPlus.", SURFACE)
+]
+Fetch = Annotated[
+    float | None, option("--fetch M", "Distance along the wind from the roof's edge, m.", SURFACE)
+]
+Length = Annotated[
+    float | None, option("--length M", "Length along the wind, or effective length, m.", SURFACE)
+]
+NaturalLength = Annotated[float | None, option("--natural-length M", "Area over perimeter, m.", SURFACE)]
+
+# The options for DOE-2 models, which ``patch`` and ``compare`` share.
+Wind = Annotated[
+    str | None,
+    option(
+        "--doe2-wind local|station",
+        "The wind that DOE-2's film formula is taken to use. Default: local.",
+        DOE2,
     ),
 ]
+Library = Annotated[
+    list[Path] | None,
+    option(
+        "--library FILE",
+        "A file that defines library materials, layers or glass, besides the .BDL echo "
+        "beside the model. Repeats.",
+        DOE2,
+    ),
+]
+IndoorTemp = Annotated[
+    float | None, option("--indoor-temp C", "The temperature of all spaces, °C. Default: 22.", DOE2)
+]
+
+
+def _selection(
+    *,
+    set: Set = None,
+    roof: Roof = None,
+    wall: Wall = None,
+    window: Window = None,
+    canyon_hw: CanyonHw = None,
+    building_height: BuildingHeight = None,
+    ground_level: GroundLevel = None,
+    config: Config = None,
+    correlations: Correlations = None,
+    replace_stated: ReplaceStated = False,
+) -> None:
+    """Declare the options that `with_selection` adds."""
+
+
+def with_selection(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Show Typer the options that select the convection, in place of a command's ``**selection``.
+
+    In the help they stand before the command's own keyword-only options.
+    """
+    signature = inspect.signature(command)
+    *own, _ = signature.parameters.values()
+    shared = inspect.signature(_selection).parameters.values()
+    in_order = sorted([*shared, *own], key=lambda parameter: parameter.kind)
+    command.__signature__ = signature.replace(parameters=in_order)  # type: ignore[attr-defined]
+    return command
 
 
 def headings(pairs: list[str] | None) -> dict[str, str]:
@@ -146,76 +162,8 @@ def headings(pairs: list[str] | None) -> dict[str, str]:
     return found
 
 
-# The options that describe one surface in one weather, for ``eval`` and ``plot``.
-
-
-SurfaceTemp = Annotated[float | None, Option(metavar="C", help="Outside face temperature, °C.")]
-AirTemp = Annotated[float | None, Option(metavar="C", help="Outdoor air temperature, °C.")]
-Incidence = Annotated[
-    float | None,
-    Option(metavar="DEG", help="Angle of the wind: 0 head on, 180 from behind.", rich_help_panel=SURFACE),
-]
-Tilt = Annotated[
-    float | None,
-    Option(
-        metavar="DEG", help="0 for a flat roof, 90 for a wall, 180 for a soffit.", rich_help_panel=SURFACE
-    ),
-]
-Roughness = Annotated[
-    str | None,
-    Option(metavar="NAME", help="VeryRough to VerySmooth, as in EnergyPlus.", rich_help_panel=SURFACE),
-]
-Fetch = Annotated[
-    float | None,
-    Option(metavar="M", help="Distance along the wind from the roof's edge, m.", rich_help_panel=SURFACE),
-]
-Length = Annotated[
-    float | None,
-    Option(metavar="M", help="Length along the wind, or effective length, m.", rich_help_panel=SURFACE),
-]
-NaturalLength = Annotated[
-    float | None, Option(metavar="M", help="Area over perimeter, m.", rich_help_panel=SURFACE)
-]
-
-
-# The options for DOE-2 models, which ``patch`` and ``compare`` share.
-
-
-Wind = Annotated[
-    str | None,
-    Option(
-        "--doe2-wind",
-        metavar="local|station",
-        help="The wind that DOE-2's film formula is taken to use. Default: local.",
-        rich_help_panel=DOE2,
-    ),
-]
-Library = Annotated[
-    list[Path] | None,
-    Option(
-        "--library",
-        metavar="FILE",
-        help="A file that defines library materials, layers or glass, besides the .BDL echo "
-        "beside the model. Repeats.",
-        rich_help_panel=DOE2,
-    ),
-]
-IndoorTemp = Annotated[
-    float | None,
-    Option(
-        "--indoor-temp",
-        metavar="C",
-        help="The temperature of all spaces, °C. Default: 22.",
-        rich_help_panel=DOE2,
-    ),
-]
-
-
-# The expansion of arguments that the shells of Windows leave to the program.
-
-
 def expanded(arguments: list[str]) -> list[str]:
-    """Expand ``~``, ``*`` and ``?``. No file name there holds the last two.
+    """Expand ``~``, ``*`` and ``?``, which the shells of Windows leave to the program.
 
     Typer's own expansion would also read ``model[1].idf`` as a pattern, and could run ``model1.idf``.
     `patch` expands its patterns itself, to see which folder they start from.

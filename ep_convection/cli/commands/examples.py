@@ -18,8 +18,8 @@ def command(
     The weather is that of Chicago, Phoenix and Miami. A file of yours is never replaced.
 
     Examples:
-    ep-convection examples
-    ep-convection examples my-folder
+        ep-convection examples
+        ep-convection examples my-folder
     """
     from ...examples import copy_examples
 

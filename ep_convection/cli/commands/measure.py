@@ -1,38 +1,23 @@
 """``ep-convection measure``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from .. import options
-from ..help import CONVECTION
 from ..output import print_json
 
 
+@options.with_selection
 def command(
     folder: Annotated[Path, Argument(metavar="[DIR]", help="The measure's own folder.")] = Path(
         "exterior_convection"
     ),
-    set_name: options.Set = None,
-    roof: options.Roof = None,
-    wall: options.Wall = None,
-    window: options.Window = None,
-    canyon_hw: options.CanyonHw = None,
-    building_height: options.BuildingHeight = None,
-    ground_level: options.GroundLevel = None,
-    config: options.Config = None,
-    correlations: options.Correlations = None,
-    replace_stated: options.ReplaceStated = False,
-    condensation: Annotated[
-        bool | None,
-        Option(
-            "--condensation/--no-condensation",
-            help="Overrule a config file. No measure can carry condensation.",
-            rich_help_panel=CONVECTION,
-        ),
-    ] = None,
+    *,
+    condensation: options.OverruleCondensation = None,
     as_json: options.Json = False,
+    **selection: Any,
 ) -> None:
     """Write an OpenStudio measure that embeds the correlations.
 
@@ -41,20 +26,7 @@ def command(
     """
     from ...energyplus.openstudio.measure import write_measure
 
-    result = write_measure(
-        folder,
-        set=set_name,
-        roof=roof,
-        wall=wall,
-        window=window,
-        canyon_hw=canyon_hw,
-        building_height=building_height,
-        ground_level=ground_level,
-        config=config,
-        correlations=correlations,
-        replace_stated=replace_stated,
-        condensation=condensation,
-    )
+    result = write_measure(folder, condensation=condensation, **selection)
     if as_json:
         print_json(result)
         return

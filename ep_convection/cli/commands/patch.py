@@ -3,65 +3,41 @@
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from .. import options
-from ..help import CONVECTION, DOE2, MORE
+from ..help import DOE2, MORE, option
 from ..output import print_json, print_table, progress_bar, warn
 
 if TYPE_CHECKING:
     from ...library.patching import PatchResult
 
 
+@options.with_selection
 def command(
     paths: Annotated[list[Path], Argument(metavar="PATH...", help="Models, folders and globs.")],
     output: Annotated[
-        Path | None, Option("-o", "--output", metavar="DIR", help="Write patched copies into this folder.")
+        Path | None, option("-o --output DIR", "Write patched copies into this folder.")
     ] = None,
-    in_place: Annotated[bool, Option("--in-place", help="Replace the models themselves.")] = False,
+    in_place: Annotated[bool, option("--in-place", "Replace the models themselves.")] = False,
     embed: Annotated[
-        bool, Option("--embed", help="Write the correlations into each model, for a stock engine.")
+        bool, option("--embed", "Write the correlations into each model, for a stock engine.")
     ] = False,
-    remove: Annotated[bool, Option("--remove", help="Take tags and embedded programs out again.")] = False,
-    dry_run: Annotated[bool, Option("--dry-run", help="Report what would happen; write nothing.")] = False,
+    remove: Annotated[bool, option("--remove", "Take tags and embedded programs out again.")] = False,
+    dry_run: Annotated[bool, option("--dry-run", "Report what would happen; write nothing.")] = False,
     jobs: options.Jobs = None,
     weather: Annotated[
-        Path | None,
-        Option(
-            "-w",
-            "--weather",
-            metavar="EPW",
-            help="The weather that --embed needs for eQUEST models.",
-            rich_help_panel=DOE2,
-        ),
+        Path | None, option("-w --weather EPW", "The weather that --embed needs for eQUEST models.", DOE2)
     ] = None,
-    manifest: Annotated[
-        Path | None,
-        Option("--manifest", metavar="FILE.json", help="Write the manifest here.", rich_help_panel=MORE),
-    ] = None,
+    manifest: Annotated[Path | None, option("--manifest FILE.json", "Write the manifest here.", MORE)] = None,
     doe2_wind: options.Wind = None,
     library: options.Library = None,
-    set_name: options.Set = None,
-    roof: options.Roof = None,
-    wall: options.Wall = None,
-    window: options.Window = None,
-    canyon_hw: options.CanyonHw = None,
-    building_height: options.BuildingHeight = None,
-    ground_level: options.GroundLevel = None,
-    config: options.Config = None,
-    correlations: options.Correlations = None,
-    replace_stated: options.ReplaceStated = False,
-    condensation: Annotated[
-        bool | None,
-        Option(
-            "--condensation/--no-condensation",
-            help="Overrule a config file. No patch can carry condensation.",
-            rich_help_panel=CONVECTION,
-        ),
-    ] = None,
+    *,
+    condensation: options.OverruleCondensation = None,
     as_json: options.Json = False,
+    **selection: Any,
 ) -> None:
     """Tag many models, or embed the correlations in them.
 
@@ -87,17 +63,8 @@ def command(
             doe2_wind=doe2_wind,
             library=library,
             progress=progress,
-            set=set_name,
-            roof=roof,
-            wall=wall,
-            window=window,
-            canyon_hw=canyon_hw,
-            building_height=building_height,
-            ground_level=ground_level,
-            config=config,
-            correlations=correlations,
-            replace_stated=replace_stated,
             condensation=condensation,
+            **selection,
         )
     _print_problems(result)
     if as_json:

@@ -1,99 +1,64 @@
 """``ep-convection run``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from ...errors import InputError, some_of
 from .. import options
-from ..help import ENGINE, MORE, SITE
+from ..help import ENGINE, MORE, SITE, option
 from ..output import print_json, print_table, print_upgrade, progress_bar, warn
 
 if TYPE_CHECKING:
     from ...energyplus.results.summary import RunResult
 
 
+@options.with_selection
 def command(
     model: Annotated[
         Path, Argument(metavar="[MODEL]", help="An IDF, epJSON or OpenStudio file. It is never changed.")
     ] = Path("in.idf"),
-    weather: Annotated[
-        list[Path] | None, Option("-w", "--weather", metavar="EPW", help="The weather file.")
-    ] = None,
-    out: Annotated[
-        Path, Option("-d", "--output-directory", metavar="OUT", help="The output folder.")
-    ] = Path(),
+    weather: Annotated[list[Path] | None, option("-w --weather EPW", "The weather file.")] = None,
+    out: Annotated[Path, option("-d --output-directory OUT", "The output folder.")] = Path(),
     annual: options.Annual = False,
-    design_day: Annotated[bool, Option("-D", "--design-day", help="Simulate the design days only.")] = False,
-    set_name: options.Set = None,
-    roof: options.Roof = None,
-    wall: options.Wall = None,
-    window: options.Window = None,
-    canyon_hw: options.CanyonHw = None,
-    building_height: options.BuildingHeight = None,
-    ground_level: options.GroundLevel = None,
-    config: options.Config = None,
-    correlations: options.Correlations = None,
-    replace_stated: options.ReplaceStated = False,
+    design_day: Annotated[bool, option("-D --design-day", "Simulate the design days only.")] = False,
+    *,
     condensation: options.Condensation = None,
-    terrain: Annotated[
-        list[str] | None, Option("--terrain", metavar="NAME", help=options.TERRAIN_HELP, rich_help_panel=SITE)
-    ] = None,
+    terrain: Annotated[list[str] | None, option("--terrain NAME", options.TERRAIN_HELP, SITE)] = None,
     plot: Annotated[
         Path | None,
-        Option(
-            "--plot",
-            metavar="FILE",
-            help="Draw the building with its h and its change in heat flow (.png, .svg or .pdf). "
+        option(
+            "--plot FILE",
+            "Draw the building with its h and its change in heat flow (.png, .svg or .pdf). "
             "This takes two more simulations.",
-            rich_help_panel=MORE,
+            MORE,
         ),
     ] = None,
-    readvars: Annotated[
-        bool, Option("-r", "--readvars", help="Write the CSV files of ReadVarsESO.", rich_help_panel=ENGINE)
-    ] = False,
+    readvars: Annotated[bool, option("-r --readvars", "Write the CSV files of ReadVarsESO.", ENGINE)] = False,
     expandobjects: Annotated[
         bool,
-        Option(
-            "-x",
-            "--expandobjects",
-            help="Keep the expansion of HVACTemplate objects, which is always made.",
-            rich_help_panel=ENGINE,
+        option(
+            "-x --expandobjects", "Keep the expansion of HVACTemplate objects, which is always made.", ENGINE
         ),
     ] = False,
-    epmacro: Annotated[
-        bool, Option("-m", "--epmacro", help="Run EPMacro on the model first.", rich_help_panel=ENGINE)
-    ] = False,
+    epmacro: Annotated[bool, option("-m --epmacro", "Run EPMacro on the model first.", ENGINE)] = False,
     output_prefix: Annotated[
-        str,
-        Option(
-            "-p",
-            "--output-prefix",
-            metavar="PREFIX",
-            help="The start of the output files' names.",
-            rich_help_panel=ENGINE,
-        ),
+        str, option("-p --output-prefix PREFIX", "The start of the output files' names.", ENGINE)
     ] = "eplus",
     output_suffix: Annotated[
         str,
-        Option(
-            "-s",
-            "--output-suffix",
-            metavar="L|C|D",
-            help="The style of those names: eplustbl.csv, eplusTable.csv or eplus-table.csv.",
-            rich_help_panel=ENGINE,
+        option(
+            "-s --output-suffix L|C|D",
+            "The style of those names: eplustbl.csv, eplusTable.csv or eplus-table.csv.",
+            ENGINE,
         ),
     ] = "L",
-    jobs: Annotated[
-        int | None,
-        Option(
-            "-j", "--jobs", metavar="N", help="How many threads the engine may use.", rich_help_panel=ENGINE
-        ),
-    ] = None,
+    jobs: Annotated[int | None, option("-j --jobs N", "How many threads the engine may use.", ENGINE)] = None,
     energyplus: options.EnergyPlus = None,
     upgrade: options.Upgrade = False,
     json: options.Json = False,
+    **selection: Any,
 ) -> None:
     """Simulate a model with the convection that you choose.
 
@@ -128,17 +93,8 @@ def command(
             energyplus=energyplus,
             upgrade=upgrade,
             progress=progress,
-            set=set_name,
-            roof=roof,
-            wall=wall,
-            window=window,
-            canyon_hw=canyon_hw,
-            building_height=building_height,
-            ground_level=ground_level,
-            config=config,
-            correlations=correlations,
-            replace_stated=replace_stated,
             condensation=condensation,
+            **selection,
         )
     warn(result.warnings)
     if json:

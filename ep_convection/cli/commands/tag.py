@@ -4,12 +4,13 @@ import shutil
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 from ...errors import some_of
 from .. import options
+from ..help import option
 from ..output import print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -24,26 +25,15 @@ _ESSENTIAL, _WIDE = (0, 1, 2, 3, 7, 8, 9, 11), 130
 _MOST_ROWS = 1000
 
 
+@options.with_selection
 def command(
     model: Annotated[Path, Argument(metavar="MODEL", help="An IDF, epJSON, OpenStudio or DOE-2 model.")],
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Write the tagged model here.")
-    ] = None,
-    table: Annotated[Path | None, Option("--table", metavar="FILE.csv", help="Write the table here.")] = None,
-    plot: Annotated[
-        Path | None, Option("--plot", metavar="FILE", help="Draw the plan here: .png, .svg or .pdf.")
-    ] = None,
-    set_name: options.Set = None,
-    roof: options.Roof = None,
-    wall: options.Wall = None,
-    window: options.Window = None,
-    canyon_hw: options.CanyonHw = None,
-    building_height: options.BuildingHeight = None,
-    ground_level: options.GroundLevel = None,
-    config: options.Config = None,
-    correlations: options.Correlations = None,
-    replace_stated: options.ReplaceStated = False,
+    output: Annotated[Path | None, option("-o --output FILE", "Write the tagged model here.")] = None,
+    table: Annotated[Path | None, option("--table FILE.csv", "Write the table here.")] = None,
+    plot: Annotated[Path | None, option("--plot FILE", "Draw the plan here: .png, .svg or .pdf.")] = None,
+    *,
     as_json: options.Json = False,
+    **selection: Any,
 ) -> None:
     """Show the correlation and street of each outdoor surface.
 
@@ -57,22 +47,7 @@ def command(
     from ...energyplus.openstudio.project import is_osm
     from ...library.tagging import tag
 
-    result = tag(
-        model,
-        output=output,
-        table=table,
-        plot=plot,
-        set=set_name,
-        roof=roof,
-        wall=wall,
-        window=window,
-        canyon_hw=canyon_hw,
-        building_height=building_height,
-        ground_level=ground_level,
-        config=config,
-        correlations=correlations,
-        replace_stated=replace_stated,
-    )
+    result = tag(model, output=output, table=table, plot=plot, **selection)
     warn(result.warnings)
     if as_json:
         print_json(result)
