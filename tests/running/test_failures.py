@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from support import CHICAGO, cli, write
-from support.models import example, outputs, replaced
+from support.models import example, outputs, replaced, store
 from support.outputs import H, messages
 
 import ep_convection
@@ -152,3 +152,11 @@ def test_a_model_in_the_weathers_place_is_named_for_what_it_is(tmp_path):
     model = write(tmp_path / "model.idf", STORE)
     with pytest.raises(InputError, match="this is an EnergyPlus model, not a weather file"):
         ep_convection.run(model, model, tmp_path)
+
+
+def test_a_model_that_simulates_nothing_names_the_options_as_the_caller_knows_them(tmp_path):
+    idle = store("SimulationControl, Yes, No, No, No, No;", drop=("SimulationControl",))
+    model = write(tmp_path / "model.idf", idle)
+    with pytest.raises(SimulationError, match=r"nothing to sum up\. Use `annual=True` or `design_day=True`"):
+        ep_convection.run(model, out=tmp_path)
+    assert "Use -a or -D, or" in cli("run", model, "-d", tmp_path, status=1).stderr

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from ...errors import InputError
+from ...errors import InputError, flag
 from ..model.schema import Version
 
 LIBRARY = {"win32": "EnergyPlusAPI.dll", "darwin": "libenergyplusapi.dylib"}.get(
@@ -169,9 +169,9 @@ def find_engine(model: Path, version: Version, folder: Path | None = None, plugi
     if plugins and any(engine.serves(version) for engine in seen):
         raise InputError(
             f"{model}: its PythonPlugin:Instance objects need a full installation of EnergyPlus "
-            f"{dotted(version)} (--energyplus DIR), and ep-convection under the Python version inside it, "
-            "3.12 for 25.2. Or use 'ep-convection patch --embed', and run the patched model in that "
-            "installation."
+            f"{dotted(version)} (name it with {flag('--energyplus')}), and ep-convection under the Python "
+            "version inside it, 3.12 for 25.2. Or use 'ep-convection patch --embed', and run the patched "
+            "model in that installation."
         )
     found = ", ".join(f"{engine.version} in {engine.folder}" for engine in seen) or "none"
     problem = f"no engine matches (found: {found})"
@@ -194,12 +194,12 @@ def bundled_engine(folder: Path | None = None) -> Engine:
         fetch = "".join(f", or run: {_install_command(version)}" for version in installable()[-1:])
         raise InputError(
             "No EnergyPlus came with the package, and none is installed in the usual places. "
-            f"Install one and name its folder with --energyplus{fetch}"
+            f"Install one and name its folder with {flag('--energyplus')}{fetch}"
         )
     if not engine.usable:
         raise InputError(
             f"{folder}: this is EnergyPlus {engine.version}, and running needs {dotted(OLDEST_RUNNABLE)} "
-            "or later. Name another, or leave --energyplus out."
+            f"or later. Name another, or leave {flag('--energyplus')} out."
         )
     return engine
 
@@ -238,8 +238,8 @@ def _named_engine(folder: Path) -> Engine:
         if engine := engine_in(place):
             return engine
     raise InputError(
-        f"{folder}: no working EnergyPlus here. Give --energyplus the folder that holds {LIBRARY} "
-        f"and pyenergyplus, of version {dotted(OLDEST_RUNNABLE)} or later."
+        f"{folder}: no working EnergyPlus here. Give {flag('--energyplus')} the folder that holds "
+        f"{LIBRARY} and pyenergyplus, of version {dotted(OLDEST_RUNNABLE)} or later."
     )
 
 
@@ -257,19 +257,18 @@ def _remedies(model: Path, version: Version, folder: Path | None, plugins: bool)
     major, minor = version
     if not (major < 9 or (major == 9 and minor <= 6) or (major >= 22 and minor in (1, 2))):
         return ["Correct its Version object: no release of EnergyPlus has that number."]
+    option = flag("--energyplus")
     remedies = []
     if any(engine.serves(version) and (engine.runs_plugins or not plugins) for engine in found_engines()):
-        remedies.append(f"Leave --energyplus out: EnergyPlus {dotted(version)} is found without it.")
+        remedies.append(f"Leave {option} out: EnergyPlus {dotted(version)} is found without it.")
     elif version >= OLDEST_RUNNABLE:
         if version in installable() and not plugins:
-            first = "Leave --energyplus out, and fetch" if folder else "Fetch"
+            first = f"Leave {option} out, and fetch" if folder else "Fetch"
             remedies.append(f"{first} that engine: {_install_command(version)}")
         where = "" if folder else " if that is not the default one"
-        remedies.append(
-            f"Install EnergyPlus {dotted(version)}, and name its folder with --energyplus DIR{where}."
-        )
+        remedies.append(f"Install EnergyPlus {dotted(version)}, and name its folder with {option}{where}.")
 
-    target, without = _default_engine(), "Leave --energyplus out. " if folder else ""
+    target, without = _default_engine(), f"Leave {option} out. " if folder else ""
     named = _named_engine(folder) if folder else None
     if named and named.usable and named.number > version:
         target, without = named, ""
@@ -277,7 +276,9 @@ def _remedies(model: Path, version: Version, folder: Path | None, plugins: bool)
         in_range = UPGRADE_RANGE[0] <= version and target.number <= UPGRADE_RANGE[1]
         later = dotted(target.number)
         if in_range and (target.runs_plugins or not plugins):
-            remedies.append(f"{without}Add --upgrade, to run an upgraded copy on EnergyPlus {later}.")
+            remedies.append(
+                f"{without}Add {flag('--upgrade')}, to run an upgraded copy on EnergyPlus {later}."
+            )
         if model.suffix.lower() != ".epjson":
             remedies.append(f"{without}Convert the model to {later} with EnergyPlus's IDFVersionUpdater.")
     return remedies or ["Install a later EnergyPlus, and convert the model with its IDFVersionUpdater."]

@@ -14,7 +14,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError, MachineError, some_of
+from ...errors import InputError, MachineError, flag, some_of
 from ...files import file_identity
 from ..model.document import Document
 from ..model.schema import Layout
@@ -47,7 +47,6 @@ _OF_LINES = (".csv", ".tab", ".txt", ".audit", ".bnd", ".dxf", ".edd", ".mdd", "
 #: A disk fills up by blocks of this many bytes, or of a multiple.
 _BLOCK = 512
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_MAKE_ROOM = "Free some space there, or choose other folders with -d and the environment variable TMPDIR."
 
 
 @dataclass(frozen=True)
@@ -61,10 +60,11 @@ class OutputFiles:
 
     def __post_init__(self) -> None:
         if self.style not in _STYLES:
-            raise InputError(f"-s is '{self.style}'. Give L (legacy), C (capital) or D (dash).")
+            raise InputError(f"{flag('-s')} is '{self.style}'. Give L (legacy), C (capital) or D (dash).")
         if not self.prefix or self.prefix.startswith("-") or re.search(r"[/\\\0]", self.prefix):
             raise InputError(
-                f"-p is '{self.prefix}'. Give the start of a file's name, and its folder with -d."
+                f"{flag('-p')} is '{self.prefix}'. Give the start of a file's name, and its folder with "
+                f"{flag('-d')}."
             )
 
     @property
@@ -114,7 +114,7 @@ class OutputFiles:
         if cut:
             raise MachineError(
                 f"{self.folder}: EnergyPlus could not write all of {some_of(cut)}. The disk is full, or a "
-                f"limit on the size of files was reached. {_MAKE_ROOM}"
+                f"limit on the size of files was reached. {_how_to_make_room()}"
             )
         check_room(self.folder)  # some files may be empty, and show no damage
 
@@ -132,7 +132,12 @@ def explaining_full_disk(folder: Path) -> Iterator[None]:
     except OSError as error:
         if error.errno not in _NO_ROOM:
             raise
-        raise MachineError(f"{folder}: the disk is full ({error.strerror}). {_MAKE_ROOM}") from None
+        raise MachineError(f"{folder}: the disk is full ({error.strerror}). {_how_to_make_room()}") from None
+
+
+def _how_to_make_room() -> str:
+    folders = f"{flag('-d')} and the environment variable TMPDIR"
+    return f"Free some space there, or choose other folders with {folders}."
 
 
 def check_room(folder: Path) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...constants import JOULES_PER_KWH
 from ...correlations.sets import DEFAULT_SET, ENGINE
-from ...errors import some_of
+from ...errors import SimulationError, flag, some_of
 from ...frames import Tabular, frame, row
 from ...geometry.surface import KINDS
 from ...roof.condensation import Water, summed
@@ -178,8 +178,13 @@ def summarise(
 ) -> RunResult:
     """Turn the callback's sums into a result. `listed` is the engine's own list of surfaces, if it wrote one.
 
-    Raises `SimulationError` if that or the callback shows a surface to be other than we took it.
+    Raises `SimulationError` if nothing was simulated, or if the engine has a surface other than we took it.
     """
+    if not seen.steps:
+        raise SimulationError(
+            f"{plan.document.path}: EnergyPlus simulated no design day and no run period, so there is "
+            f"nothing to sum up. Use {flag('-a')} or {flag('-D')}, or switch one on in SimulationControl."
+        )
     plan = _as_simulated(plan, seen)
     surfaces = [
         SurfaceResult(

@@ -161,13 +161,13 @@ class Callback:
     def __init__(self, api: Any, state: Any, setup: Setup) -> None:
         self._api, self._state, self._setup = api, state, setup
         self._simulation = np.zeros(1, SIMULATION)
-        self._meters: Any = None
+        self._meters = np.zeros(0, METER)
         self._meter_uses: list[str] = []
         self._hourly = np.zeros(MAX_HOURS, HOUR)
         self._by_wind = np.zeros(BY_WIND_SHAPE)
         self._drive: Any = None
         self._observe: Any = None
-        self._sized = False
+        self._sized = self._metering = False
         self._address = self._simulation.ctypes.data
         self._report = _Report(self._deal_with)
         self._engine_surfaces: dict[int, EngineSurface] | None = None
@@ -195,12 +195,8 @@ class Callback:
     def observations(self) -> Observations:
         """Return what the finished simulation gave."""
         sim = self._simulation[0]
-        if self.error or not sim["steps"]:
-            raise SimulationError(
-                self.error
-                or "EnergyPlus simulated no design day and no run period, so there is nothing to sum up. "
-                "Use -a or -D, or switch one on in SimulationControl."
-            )
+        if self.error:
+            raise SimulationError(self.error)
         energy = dict.fromkeys(END_USES, 0.0)
         for use, joules in zip(self._meter_uses, self._meters["energy"].tolist(), strict=True):
             energy[use] += joules
@@ -240,10 +236,11 @@ class Callback:
             if not self._sized and exchange.api_data_fully_ready(state):
                 self._sized = True
                 self._find_node_actuators()
-            if self._meters is None and not exchange.warmup_flag(state):
+            if not self._metering and not exchange.warmup_flag(state):
                 if self._engine_surfaces is None:
                     self._engine_surfaces = self._read_surfaces()
                 if self._sized:
+                    self._metering = True
                     self._find_meters()
                     self._bypass_python(self._end, self._observe)
             self._observe.call(self._address)

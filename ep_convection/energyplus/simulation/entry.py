@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ...errors import InputError
+from ...errors import InputError, flag
 from ...files import ModelLike, PathLike
 from ..runtime.process import EngineProcess
 
@@ -69,7 +69,7 @@ def run(
         >>> run("store.idf", out="out", design_day=True, set="auto").to_frame()  # doctest: +SKIP
     """
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
     with EngineProcess() as process:
         # Imported only now, so that the engine's process starts up meanwhile.
         from ...selection.options import select

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, flag
 from ...files import ModelLike, Role, read_bytes, sha256
 from ...version import __version__
 from ...weather import Day, WeatherFile, hours_of
@@ -73,7 +73,8 @@ def check_named_weather(document: Document, annual: bool, design_day: bool) -> N
     """Refuse an OpenStudio model that needs weather, and names a weather file that was not found."""
     project = Project(document.path)
     if is_osm(document.path) and project.weather_name and runs_weather(document, annual, design_day):
-        raise InputError(f"{project.missing(project.weather_name, 'weather file')}, or give one with -w.")
+        missing = project.missing(project.weather_name, "weather file")
+        raise InputError(f"{missing}, or give one with {flag('-w')}.")
 
 
 def check_days(document: Document, weather: WeatherFile, run_periods: bool) -> None:

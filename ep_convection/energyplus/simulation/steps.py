@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...correlations.sets import AS_IS
-from ...errors import InputError, MachineError, SimulationError
+from ...errors import InputError, MachineError, SimulationError, flag
 from ...figures import check_figure_path
 from ...files import (
     ModelLike,
@@ -106,14 +106,14 @@ class EngineOptions:
 def check_runnable(document: Document, options: EngineOptions) -> Engine:
     """Return the engine for a model, or raise `InputError` if the model or its weather cannot be run."""
     if options.annual and options.design_day:
-        raise InputError("-a and -D exclude each other. Give one of them.")
+        raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
     run_periods = runs_weather(document, options.annual, options.design_day)
     if options.weather:
         check_days(document, open_weather(options.weather, whole=False), run_periods)
     elif run_periods:
         raise InputError(
-            f"{document.path}: a run period needs a weather file. Give one with -w, or use -D for the "
-            "design days alone."
+            f"{document.path}: a run period needs a weather file. Give one with {flag('-w')}, or use "
+            f"{flag('-D')} for the design days alone."
         )
     return check_model(document, options.installation)
 
@@ -251,7 +251,9 @@ def picture_alongside(
     own convection and the selected one are simulated again, with other outputs. `suffix` is the file's.
     """
     if not plan.assignments:
-        raise InputError(f"{plan.document.path}: no surface faces outdoors to be drawn. Leave --plot out.")
+        raise InputError(
+            f"{plan.document.path}: no surface faces outdoors to be drawn. Leave {flag('--plot')} out."
+        )
     plans = []
     if plan.additions or not plan.is_as_is:
         plans = [make_plan(plan.document, select(set=AS_IS), terrain=plan.terrain), plan]
@@ -393,7 +395,7 @@ def _read(
         return load_model(model), None
     path = model_path(model)
     if is_eppy(model) or path.suffix.lower() in (".osm", ".inp"):
-        raise InputError(f"{path}: EPMacro reads only IDF and IMF files. Leave -m out.")
+        raise InputError(f"{path}: EPMacro reads only IDF and IMF files. Leave {flag('-m')} out.")
     macros = expand_macros(path, installation)
     return parse_model(path, macros.expanded), macros
 
