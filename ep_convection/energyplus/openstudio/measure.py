@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 
 from ...correlations.identity import FunctionLaw
 from ...correlations.sets import DEFAULT_SET, ENGINE_SETS, SETS
-from ...errors import InputError
+from ...errors import InputError, flag
 from ...files import PathLike, protect_inputs, sha256, write_atomically
 from ...selection.options import ConvectionSelection, SelectionOptions, select
 from ...version import __version__
@@ -68,13 +68,14 @@ def write_measure(folder: PathLike, **selection: Unpack[SelectionOptions]) -> Me
     if chosen.condensation.enabled:
         raise InputError(
             "A measure cannot carry condensation, which needs our callback. Write it without "
-            "(--no-condensation overrules a config file), and use 'ep-convection run --condensation'."
+            f"({flag('--no-condensation')} overrules a config file), and use "
+            "'ep-convection run --condensation'."
         )
     for name, law in chosen.correlations.items():
         if isinstance(law, FunctionLaw) and law.file_text is None:
             raise InputError(
                 f"A measure cannot carry the function of '{name}' out of a script or notebook. Save it in a "
-                "Python file of its own, and name that with --correlations."
+                f"Python file of its own, and name that with {flag('--correlations')}."
             )
     _check_folder(folder)
     arguments, copies = _arguments(chosen), _copies(chosen)

@@ -13,7 +13,7 @@ setting cannot be kept, so it gives way to the set without --replace-stated.
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ...errors import InputError, some_of
+from ...errors import InputError, flag, some_of
 from ...geometry.surface import Scene
 from ..model.document import Changes, Document, JsonDocument
 from ..model.objects import Entry, ModelObject
@@ -240,8 +240,9 @@ class OutsideConvection:
         """Return what comes nearest to `edits` in a model whose text must stay. `confirm` the outcome."""
         if forced and self._fails_on_classes(forced.lower()):
             raise InputError(
-                f"{self._document.path}: --embed can only add objects, and this model's EnergyPlus does not "
-                f"apply {forced} to a class of surfaces. Select it in {_GLOBAL}, or use 'ep-convection run'."
+                f"{self._document.path}: {flag('--embed')} can only add objects, and this model's EnergyPlus "
+                f"does not apply {forced} to a class of surfaces. Select it in {_GLOBAL}, or use "
+                "'ep-convection run'."
             )
         if forced:
             return [_entry(_MANY_SURFACES, _ALL, [("Outside", forced, "", "", "")])]
@@ -263,7 +264,7 @@ class OutsideConvection:
         self._require(
             self._resolve(list(_settings(patched))),
             self._wanted(driven, forced, replaced),
-            "--embed can only add objects, and that is not enough",
+            f"{flag('--embed')} can only add objects, and that is not enough",
             ", or use 'ep-convection run'",
         )
 

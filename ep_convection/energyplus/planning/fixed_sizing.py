@@ -8,7 +8,7 @@ different algorithms, our own TARP or DOE-2 stands in for the baseline's.
 from dataclasses import replace
 
 from ...correlations.sets import AS_IS
-from ...errors import InputError
+from ...errors import InputError, flag
 from ...selection.options import select
 from ..model.document import parse_model
 from .plan import Plan, embedded_objects, make_plan
@@ -84,5 +84,5 @@ def _refusal(side: Plan, reason: str) -> InputError:
     name = side.selection.config_path or side.selection.set
     return InputError(
         f"{side.document.path}: {name} cannot be sized exactly as the baseline is: {reason}. "
-        "Or leave --fixed-sizing out."
+        f"Or leave {flag('--fixed-sizing')} out."
     )

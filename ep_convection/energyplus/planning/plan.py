@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...correlations.air import TERRAINS, Site
 from ...correlations.sets import AS_IS, ENGINE_SETS
-from ...errors import InputError, some_of
+from ...errors import InputError, flag, some_of
 from ...geometry.surface import Scene
 from ...picture.views import Shapes, shapes_of
 from ...selection.assign import Assignment
@@ -115,7 +115,7 @@ _PROFILE = ("wind_speed_profile_exponent", "wind_speed_profile_boundary_layer_th
 
 def check_terrain(name: str) -> str:
     """Return the name of a terrain, in lower case."""
-    return check_choice(name, TERRAINS, "terrain", "--terrain")
+    return check_choice(name, TERRAINS, "terrain", flag("--terrain"))
 
 
 def in_terrain(site: Site, name: str | None) -> Site:
@@ -133,7 +133,9 @@ def terrain_edits(document: Document, name: str | None) -> tuple[Changes, list[s
     if in_terrain(own, name) == own:
         return {}, []
     if "building" not in document.types:
-        raise InputError(f"{document.path}: there is no Building object to take --terrain. Add one.")
+        raise InputError(
+            f"{document.path}: there is no Building object to take {flag('--terrain')}. Add one."
+        )
     changes = {document.first("Building"): {"terrain": name.capitalize()}}
     if "site:heightvariation" not in document.types:
         return changes, []
@@ -281,7 +283,7 @@ def _with_terrain(plan: Plan) -> Plan:
     if changes and plan.is_as_is and embedded_objects(plan.document):
         raise InputError(
             f"{plan.document.path}: its embedded convection programs hold the wind of its own terrain, "
-            "so as-is cannot take --terrain. Give the model without them, or another set."
+            f"so as-is cannot take {flag('--terrain')}. Give the model without them, or another set."
         )
     return _extended(plan, changes=changes, warnings=warnings)
 

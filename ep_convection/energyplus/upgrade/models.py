@@ -6,7 +6,7 @@ rule. `rules/` holds one file for each release with all that the schemas do not 
 
 from dataclasses import dataclass
 
-from ...errors import InputError
+from ...errors import InputError, flag
 from ..engines.finding import dotted
 from ..model.document import Document, IdfDocument, JsonDocument
 from ..model.schema import Version
@@ -97,7 +97,7 @@ def upgrade_model(document: Document, target: Version) -> Upgrade:
         raise InputError(
             f"{document.path}: it is no valid model of its own Version, so it cannot be upgraded. "
             f"{' '.join(refusals)} Correct these objects. Or, if the model was made for an earlier release, "
-            "state that one as its Version, for --upgrade or for IDFVersionUpdater."
+            f"state that one as its Version, for {flag('--upgrade')} or for IDFVersionUpdater."
         )
     for version in versions:
         model.begin(schema(version))
@@ -130,7 +130,7 @@ def _versions(document: Document, target: Version) -> list[Version]:
     if document.version > target:
         raise InputError(
             f"{start}, and a model cannot be carried back to EnergyPlus {dotted(target)}. "
-            f"Install EnergyPlus {dotted(document.version)}, and name its folder with --energyplus."
+            f"Install EnergyPlus {dotted(document.version)}, and name its folder with {flag('--energyplus')}."
         )
     if document.version != target and not {document.version, target} <= set(VERSIONS):
         raise InputError(

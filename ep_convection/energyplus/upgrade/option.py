@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from ...errors import InputError
+from ...errors import InputError, flag
 from ...files import Role, sha256, write_derived_model
 from ..engines.finding import bundled_engine, find_engine
 from ..model.document import Document, check_preprocessed, parse_model
@@ -66,7 +66,8 @@ def carry_forward(
             find_engine(document.path, document.version, installation)
         except InputError as error:
             raise InputError(
-                f"{error}\n--upgrade cannot help: the model is newer than EnergyPlus {engine.version}."
+                f"{error}\n{flag('--upgrade')} cannot help: the model is newer than "
+                f"EnergyPlus {engine.version}."
             ) from None
         return document, None
     from .models import upgrade_model

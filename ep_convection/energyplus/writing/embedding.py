@@ -17,7 +17,7 @@ import numpy as np
 
 from ...correlations.entry import Correlation
 from ...correlations.inputs import BAND_QUANTILES, INPUTS, incidence_angle
-from ...errors import LEAVE_TO_ENGINE, InputError
+from ...errors import LEAVE_TO_ENGINE, InputError, flag
 from ...exporting import Program
 from ...exporting.graph import VARIABLE, Graph, Node, Value, nodes_of
 from ...exporting.program import to_program
@@ -91,8 +91,8 @@ def embedded_entries(plan: Plan) -> list[Entry]:
         major, minor = plan.document.version
         raise InputError(
             f"{plan.document.path}: this model is for EnergyPlus {major}.{minor}, "
-            "and --embed needs the EMS calling point and the tables of 9.2 or later. Upgrade it with "
-            "IDFVersionUpdater, or leave --embed out."
+            f"and {flag('--embed')} needs the EMS calling point and the tables of 9.2 or later. Upgrade it "
+            f"with IDFVersionUpdater, or leave {flag('--embed')} out."
         )
     _refuse_unseen_weather(plan)
     computed = computed_by_engine(plan)
