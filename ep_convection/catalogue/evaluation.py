@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..correlations.entry import LOW_SLOPE_DEG, Correlation, Part
 from ..correlations.inputs import BAND_QUANTILES, ROUGHNESS_NAMES, TYPICAL, input_rows, roughness_class
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..files import PathLike
 from ..frames import Tabular
 from ..selection.options import select
@@ -53,9 +53,9 @@ _ALIASES = {
 }
 
 
-def flag(name: str) -> str:
-    """Return the command-line option of a condition."""
-    return f"--{name.replace('_', '-')}"
+def flag_of(name: str) -> str:
+    """Name a condition as its caller knows it: by its flag, or in Python by its keyword."""
+    return flag(f"--{name.replace('_', '-')}")
 
 
 def with_unit(name: str, value: float | str) -> str:
@@ -81,7 +81,7 @@ class Conditions:
             raise InputError(f"The arrays differ in shape: {shapes}. Give them one shape.") from None
         self.given: dict[str, Any] = {key: np.broadcast_to(numbers[key], self.shape) for key in numbers}
         if given.get("roughness") is not None:
-            self.given["roughness"] = check_roughness(given["roughness"], "--roughness")
+            self.given["roughness"] = check_roughness(given["roughness"], flag("--roughness"))
         #: The conditions that the correlation's inputs have drawn on, and those that had to be assumed.
         self.used: set[str] = set()
         self.assumed: dict[str, float | str] = {}
@@ -118,8 +118,8 @@ class Conditions:
         near = self._take("fetch") - 0.5 * length if "fetch" in self.given else 0.0
         if np.any(near < 0.0):
             raise InputError(
-                "A section of this --length, centred on this --fetch, would start before the roof's edge. "
-                "Give a fetch of at least half the length."
+                f"A section of this {flag('--length')}, centred on this {flag('--fetch')}, would start "
+                "before the roof's edge. Give a fetch of at least half the length."
             )
         near, length = (np.broadcast_to(value, self.shape)[..., None] for value in (near, length))
         return near + length * np.array(BAND_QUANTILES)
@@ -129,7 +129,9 @@ class Conditions:
         if name in self.given:
             return self.given[name]
         if name in _REQUIRED:
-            raise InputError(f"'{self._entry.name}' depends on {flag(name)}. Give it, in{LIMITS[name][2]}.")
+            raise InputError(
+                f"'{self._entry.name}' depends on {flag_of(name)}. Give it, in{LIMITS[name][2]}."
+            )
         if name == "tilt":
             self.assumed[name] = usual_tilt(self._entry)
         elif name == "roughness":
@@ -147,11 +149,11 @@ def _checked(name: str, value: Any) -> np.ndarray:
             value = np.ma.filled(value.astype(float), np.nan)
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{flag(name)} is not numeric. Give a number, or an array of numbers.") from None
+        raise InputError(f"{flag_of(name)} is not numeric. Give a number, or an array of numbers.") from None
     wrong = (values < low) | (values > high) | (np.isnan(values) & (values.ndim == 0))
     if wrong.any():
         raise InputError(
-            f"{flag(name)} is {values[wrong][0]:g}. Give a number from {low:g} to {high:g}{unit}."
+            f"{flag_of(name)} is {values[wrong][0]:g}. Give a number from {low:g} to {high:g}{unit}."
         )
     return values
 

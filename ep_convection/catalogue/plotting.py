@@ -12,14 +12,14 @@ from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import FACADE, Correlation
 from ..correlations.inputs import TYPICAL
 from ..correlations.smith import ROOF_TILT_DEG
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..figures import FIGURE_SUFFIXES, check_figure_path, figure_bytes, new_figure
 from ..files import PathLike, protect_inputs, write_atomically
 from ..frames import Tabular, frame
 from ..selection.options import select
 from ..selection.user_laws import Named, UserCorrelations
 from ..selection.values import check_choice, check_number
-from .evaluation import LIMITS, Conditions, flag, untested, usual_tilt, values, with_unit
+from .evaluation import LIMITS, Conditions, flag_of, untested, usual_tilt, values, with_unit
 from .listing import find, flattened
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def plot(
     if output is None and listed and Path(str(listed[-1])).suffix.lower() in FIGURE_SUFFIXES:
         output = listed.pop()
     if output is None:
-        raise InputError("Give the file to draw into with -o.")
+        raise InputError(f"Give the file to draw into with {flag('-o')}.")
     path = Path(output)
     check_figure_path(path)
     chosen = select(config=config, correlations=correlations)
@@ -138,12 +138,12 @@ def plot(
     if not entries:
         raise InputError("Name at least one correlation to plot.")
     for key in LIMITS.keys() & given.keys():
-        given[key] = check_number(given[key], flag(key), *LIMITS[key][:2])
+        given[key] = check_number(given[key], flag_of(key), *LIMITS[key][:2])
     given.setdefault("tilt", min(map(usual_tilt, entries)))
     given.setdefault("building_height", TYPICAL["building_height"])
-    terrain = check_choice(terrain, TERRAINS, "terrain", "--terrain")
+    terrain = check_choice(terrain, TERRAINS, "terrain", flag("--terrain"))
     wind_name = "each law's own reference wind" if own_wind else "weather-station wind"
-    against = check_choice(against, _AXES, "axis", "--against")
+    against = check_choice(against, _AXES, "axis", flag("--against"))
     x_label, x, fixed, swept = _sweep(against, up_to, given, wind_name)
     curves, held = [], dict(fixed)
     for entry in entries:
@@ -170,10 +170,11 @@ def _sweep(
     varied = "wind" if against == "wind" else "surface_temp"
     if varied in given:
         raise InputError(
-            f"{flag(varied)} varies along the axis of this plot. Leave it out, or change --against."
+            f"{flag_of(varied)} varies along the axis of this plot. "
+            f"Leave it out, or change {flag('--against')}."
         )
     start, end = _AXES[against]
-    x = np.linspace(start, end if up_to is None else check_number(up_to, "--up-to", 0.1, 80.0), _POINTS)
+    x = np.linspace(start, end if up_to is None else check_number(up_to, flag("--up-to"), 0.1, 80.0), _POINTS)
     air_temp = given.get("air_temp", TYPICAL["t_air"])
     if against == "wind":
         warmer = air_temp + TYPICAL["t_surface"] - TYPICAL["t_air"]

@@ -85,8 +85,8 @@ class Assemblies:
     areas: Mapping[Surface, float]
     library: Library
 
-    def explain(self, surfaces: Iterable[Surface]) -> str:
-        """Name what some surfaces lack, and say how to supply it."""
+    def explain(self, surfaces: Iterable[Surface], option: str = "--library") -> str:
+        """Name what some surfaces lack, and say how to supply it. An error gives `option` through `flag`."""
         problems = [self.missing[surface] for surface in surfaces]
         names = dict.fromkeys(name for problem in problems for name in problem.args)
         text = f"These could not be found: {some_of(list(names), 12, '; ')}."
@@ -97,11 +97,11 @@ class Assemblies:
                 " Library entries are read from the .BDL echo beside the model, "
                 f"{f'and {echo.name} {state}' if echo else 'and there is none'}. Simulate the model once in "
                 "eQUEST, with 'DIAGNOSTIC COMMENTS ..' after its INPUT line, and keep the .BDL file of the "
-                "same name beside it. Or define them in the model, or in a file for --library."
+                f"same name beside it. Or define them in the model, or in a file for {option}."
             )
         if any(isinstance(problem, _NoGlass) for problem in problems):
             text += (
-                " For glass, write '\"NAME\" = GLASS-TYPE GLASS-CONDUCT = X ..' in a file for --library, "
+                f" For glass, write '\"NAME\" = GLASS-TYPE GLASS-CONDUCT = X ..' in a file for {option}, "
                 "with the name of the glass type or its code. X leaves out the outside film: from a winter "
                 "U-value, as in DOE-2's Window Library, it is 1 / (1/U - 0.197) in Btu/h·ft²·°F, or "
                 "1 / (1/U - 0.035) in a metric model."

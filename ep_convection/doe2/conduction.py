@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..roof.envelope import Job
 from ..selection.binding import GEOMETRY, Assignment
 from ..selection.choosing import recommendation
@@ -107,7 +107,9 @@ def read_envelope(path: Path, libraries: Sequence[Path] = ()) -> EnvelopeModel:
         unknown = sum(areas[surface] for surface in missing if not surface.glazed)
         if not assemblies.found or unknown > _MOST_UNKNOWN * opaque:
             lead = f"{path}: the layers of most of its envelope are unknown."
-            raise InputError(" ".join([lead, assemblies.explain(missing), *library.warnings]))
+            raise InputError(
+                " ".join([lead, assemblies.explain(missing, flag("--library")), *library.warnings])
+            )
         share = sum(areas[surface] for surface in missing) / (sum(areas.values()) or 1.0)
         warnings.append(
             f"{share:.1%} of the envelope's area is left out of all results: "

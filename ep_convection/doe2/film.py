@@ -14,6 +14,7 @@ from ..correlations.builtin import natural
 from ..correlations.entry import SURFACE_WIND, Correlation, Part
 from ..correlations.gartland import CITATION
 from ..correlations.inputs import is_windward
+from ..errors import flag
 from ..geometry.surface import Surface
 from ..selection.assign import Assignment
 from ..selection.binding import Binding, bind
@@ -72,7 +73,7 @@ def bind_wanted(item: Assignment, site: Site) -> Binding:
 
 def check_wind(name: str) -> str:
     """Return a key of `WINDS`, in any letter case."""
-    return check_choice(name, WINDS, "wind", "--doe2-wind")
+    return check_choice(name, WINDS, "wind", flag("--doe2-wind"))
 
 
 def wind_height(model: BdlModel, surface: Surface) -> float:

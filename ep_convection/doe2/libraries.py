@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..files import decode, read_bytes
 from .document import Document, Node
 from .syntax import LINE_END, Source
@@ -133,8 +133,8 @@ def _add_given(library: Library, path: Path, metric: bool) -> None:
     nodes = document.all(*_COMMANDS.values())
     if not nodes:
         raise InputError(
-            f"{path}: it defines no MATERIAL, LAYERS, CONSTRUCTION or GLASS-TYPE. Give --library a file of "
-            "such statements, a .BDL echo or a library of DOE-2's."
+            f"{path}: it defines no MATERIAL, LAYERS, CONSTRUCTION or GLASS-TYPE. Give {flag('--library')} a "
+            "file of such statements, a .BDL echo or a library of DOE-2's."
         )
     library._entries.update({(node.statement.command, node.name.upper()): node for node in nodes})
 

@@ -65,7 +65,7 @@ def command(
         ep-convection eval doe2 --surface-temp 30 --air-temp 20 --wind 3
     """
     options = {key: value for key, value in locals().items() if key != "json"}
-    from ...catalogue.evaluation import evaluate, flag, with_unit
+    from ...catalogue.evaluation import evaluate, flag_of, with_unit
 
     result = evaluate(**options)
     warn(result.warnings)
@@ -76,6 +76,6 @@ def command(
     print(f"{result.correlation}: h = {result.h:.3f} W/m²K")
     print(f"Wind: {result.reference_wind}")
     for key, value in result.assumed.items():
-        print(f"Assumed: {flag(key)} {with_unit(key, value)}")
+        print(f"Assumed: {flag_of(key)} {with_unit(key, value)}")
     if result.unused:
-        print(f"No effect on h: {', '.join(map(flag, result.unused))}")
+        print(f"No effect on h: {', '.join(map(flag_of, result.unused))}")
