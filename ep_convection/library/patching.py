@@ -7,13 +7,14 @@ import signal
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import closing
+from contextvars import Context
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from ..energyplus.openstudio.project import CANNOT_WRITE, is_osm
 from ..energyplus.runtime.process import end_with_parent
-from ..errors import InputError, MachineError, some_of
+from ..errors import InputError, MachineError, flag, some_of
 from ..files import (
     PathLike,
     Role,
@@ -131,7 +132,8 @@ def patch_each(
 ) -> Generator[PatchedFile, None, None]:
     """Yield what became of each model, as it ends. A worker that crashes costs one model and no more."""
     if jobs == 1 or len(models) == 1:
-        yield from map(patcher, models)
+        # In an empty context, as in a worker, the errors that go into the manifest name flags.
+        yield from (Context().run(patcher, model) for model in models)
         return
     from loky import ProcessPoolExecutor
 
@@ -224,12 +226,17 @@ def patch(
         InputError: The options cannot be used, or there is no model.
     """
     if in_place == (output is not None) and (in_place or not dry_run):
-        raise InputError("Give either -o DIR, for patched copies, or --in-place.")
+        raise InputError(
+            f"Give either a folder for patched copies with {flag('-o')}, or {flag('--in-place')}."
+        )
     given = {key for key, value in selection.items() if value not in (None, [], ())}
     if remove and (embed or selection.get("replace_stated") or given - {"replace_stated"}):
-        raise InputError("--remove restores the original files. Leave out --embed and the selection options.")
+        raise InputError(
+            f"{flag('--remove')} restores the original files. "
+            f"Leave out {flag('--embed')} and the selection options."
+        )
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
     if weather is not None and not Path(weather).is_file():
         raise InputError(f"{weather}: no such weather file. Check the path.")
     folder = None if output is None else absolute(Path(output))
@@ -244,7 +251,8 @@ def patch(
     if chosen.condensation.enabled and (embed or selection.get("condensation")):
         raise InputError(
             "A patched model cannot carry condensation, which needs our callback. Patch without it "
-            "(--no-condensation overrules a config file), and use 'ep-convection run --condensation'."
+            f"({flag('--no-condensation')} overrules a config file), "
+            "and use 'ep-convection run --condensation'."
         )
     patcher = Patcher(root, folder, chosen, embed, remove, dry_run, epw)
     patcher, warnings = _with_room_for_companions(patcher, models)
@@ -313,7 +321,10 @@ def _with_fit_options(
     from ..doe2.film import LOCAL, check_wind
 
     if not fits:
-        raise InputError("--doe2-wind and --library are for --embed on DOE-2 models (.inp). Leave them out.")
+        raise InputError(
+            f"{flag('--doe2-wind')} and {flag('--library')} are for {flag('--embed')} "
+            "on DOE-2 models (.inp). Leave them out."
+        )
     for path in libraries:
         if not path.is_file():
             raise InputError(f"{path}: no such library file. Check the path.")
@@ -349,9 +360,8 @@ def _prepare_targets(
         )
     outputs: list[Role] = [(manifest, "the manifest")]
     if patcher.output:
-        outputs += (
-            (patcher.target(model), "a patched model (for which there is --in-place)") for model in models
-        )
+        role = f"a patched model (for which there is {flag('--in-place')})"
+        outputs += ((patcher.target(model), role) for model in models)
     # Finding companions means parsing. In a new folder of our own they cannot be in the way.
     filled = patcher.output is not None and any(patcher.output.glob("*"))
     copies: dict[Role, None] = {}  # models may share one

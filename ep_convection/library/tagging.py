@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from ..correlations.registry import REGISTRY
 from ..correlations.sets import ENGINE, goes_by_surface
 from ..energyplus.openstudio.project import CANNOT_WRITE, Project, is_osm
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..figures import check_figure_path
 from ..files import ModelLike, PathLike, Role, file_identity, protect_inputs, write_atomically, write_csv
 from ..frames import Tabular, frame, row
@@ -150,7 +150,7 @@ def tag(
     chosen, is_file = select(**selection), isinstance(model, str | os.PathLike)
     in_object = not is_file and output is model
     if not (in_object or isinstance(output, str | os.PathLike | None)):
-        raise InputError("-o is neither a file's path nor the model itself. Give one of them.")
+        raise InputError(f"{flag('-o')} is neither a file's path nor the model itself. Give one of them.")
     output, table, plot = (
         Path(given) if isinstance(given, str | os.PathLike) else None for given in (output, table, plot)
     )
@@ -213,9 +213,13 @@ def _check_outputs(
     model: Path, output: Path | None, table: Path | None, plot: Path | None, selection: list[Role]
 ) -> None:
     if output and (is_osm(model) or is_osm(output)):
-        raise InputError(f"{model if is_osm(model) else output}: {CANNOT_WRITE} Leave -o out for the table.")
+        raise InputError(
+            f"{model if is_osm(model) else output}: {CANNOT_WRITE} Leave {flag('-o')} out for the table."
+        )
     if output and output.is_dir():
-        raise InputError(f"{output}: this is a folder. Give -o a file, such as {output / model.name}.")
+        raise InputError(
+            f"{output}: this is a folder. Give {flag('-o')} a file, such as {output / model.name}."
+        )
     suffixes = {path.suffix.lower() for path in (model, output) if path}
     if len(suffixes.intersection(MODEL_SUFFIXES)) > 1:
         raise InputError(f"{output}: tagging keeps the model's format. End this name in {model.suffix}.")

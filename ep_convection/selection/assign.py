@@ -14,7 +14,7 @@ from ..correlations.clear import effective_length
 from ..correlations.entry import Correlation, Part, part_of
 from ..correlations.masson import doe2_canyon
 from ..correlations.sets import DEFAULT_SET, ENGINE, member
-from ..errors import InputError, some_of, suggest
+from ..errors import InputError, flag, some_of, suggest
 from ..geometry.roofs import ConnectedLengths, Outline
 from ..geometry.surface import Scene, Surface
 from ..geometry.survey import survey
@@ -228,12 +228,13 @@ def _usable(
     if name not in selection.correlations:
         raise InputError(
             f"{model_name}: the tag of '{surface.name}' selects '{name}', which is unknown. If it is your "
-            f"own correlation, give its file with --correlations. {suggest(name, selection.correlations)}"
+            f"own correlation, give its file with {flag('--correlations')}. "
+            f"{suggest(name, selection.correlations)}"
         )
     correlation = selection.correlations[name]
     if outline is None and (correlation.needs_fetch or correlation.parts <= {Part.LOW_ROOF, Part.STEEP_ROOF}):
         raise InputError(
             f"{model_name}: '{name}' is for roofs, and was selected for the {surface.kind} '{surface.name}'. "
-            f"Choose another correlation for it, or use --set {name}, which puts it on roofs alone."
+            f"Choose another correlation for it, or use {flag('--set')} {name}, which puts it on roofs alone."
         )
     return correlation

@@ -11,7 +11,7 @@ from ..correlations.identity import FunctionLaw
 from ..correlations.inputs import incidence_angle
 from ..correlations.registry import LATER_NAMES, REGISTRY, displaced_name
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS, goes_by_surface
-from ..errors import InputError, suggest
+from ..errors import InputError, flag, suggest
 from ..files import PathLike, Role, parse_toml, read_lines
 from ..geometry.surface import KINDS, Surface
 from .user_laws import Named, UserCorrelations, decorated, load_functions, read_correlations, read_function
@@ -315,7 +315,7 @@ def _check_config(table: dict[str, Any], path: Path) -> Mapping[str, Any]:
     if "correlations" in table:
         raise InputError(
             f"{path}: unknown key 'correlations'. Write [correlation.NAME] above each set of coefficients. "
-            "A config file never runs Python: name such a file with --correlations."
+            f"A config file never runs Python: name such a file with {flag('--correlations')}."
         )
     return check_keys(table, _CONFIG_KEYS, str(path))
 
@@ -355,7 +355,7 @@ def _choice(
     given: Mapping[str, Any], correlations: Mapping[str, Correlation], path: Path | None
 ) -> ModelWideSelection:
     def where(key: str) -> str:
-        return f"{path}: {key}" if path else f"--{key.replace('_', '-')}"
+        return f"{path}: {key}" if path else flag(f"--{key.replace('_', '-')}")
 
     name = given.get("set")
     by_kind = {

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..correlations.air import Site
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS
-from ..errors import InputError, some_of, suggest
+from ..errors import InputError, flag, some_of, suggest
 from ..geometry.surface import Scene
 from .assign import assign, chosen, selection_warnings, site_warnings
 from .binding import COMMAND_LINE, CONFIG, TAG, Assignment
@@ -163,7 +163,7 @@ def _check_names(choice: ModelWideSelection, selection: ConvectionSelection, mod
         if name and name not in known:
             raise InputError(
                 f"{model_name}: its tags select '{name}', which is unknown. If it is your own correlation, "
-                f"give its file with --correlations. {suggest(name, known)}"
+                f"give its file with {flag('--correlations')}. {suggest(name, known)}"
             )
 
 

@@ -80,8 +80,8 @@ def test_an_output_folder_inside_the_library_is_not_patched_again(library):
 @pytest.mark.parametrize(
     ("path", "options", "message"),
     [
-        (".", {}, "either -o DIR"),
-        (".", {"output": "out", "in_place": True}, "either -o DIR"),
+        (".", {}, "copies with -o, or --in-place"),
+        (".", {"output": "out", "in_place": True}, "copies with -o, or --in-place"),
         (".", {"output": "."}, "would overwrite"),
         (".", {"in_place": True, "remove": True, "set": "canyon"}, "Leave out"),
         (".", {"in_place": True, "manifest": "a.idf"}, "a file of its own"),
