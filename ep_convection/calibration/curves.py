@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from ..constants import KELVIN, STEFAN_BOLTZMANN
 from ..correlations import forms, sky
-from ..errors import InputError, ignoring_warnings
+from ..errors import InputError, flag, ignoring_warnings
 from .result import FitResult, Points
 from .table import Array, Mask, Sieve, Table, impossible, is_blank
 
@@ -62,7 +62,8 @@ def fit_curve(
         data = table.numbers([*COLUMNS, "solar_w_m2"])
     else:
         if emissivity is not None or keep:
-            raise InputError(f"{table.path}: a table of h takes no --emissivity or --keep. Leave them out.")
+            unused = f"{flag('--emissivity')} or {flag('--keep')}"
+            raise InputError(f"{table.path}: a table of h takes no {unused}. Leave them out.")
         names = ["wind_m_s", "h_w_m2k", *(["delta_t_k"] if form == "mowitt" else [])]
         table.require(names, f"the {form} form")
         data = table.numbers(names)
@@ -99,7 +100,7 @@ def fit_curve(
         which = "" if len(sides) == 1 else "leeward " if suffix else "windward "
         need = len(forms.FORMS[form]) - len(fixed) + _SPARE_ROWS
         if rows.sum() < need:
-            hint = " If the sky was seldom 10 K below the air, give --keep warm-sky."
+            hint = f" If the sky was seldom 10 K below the air, give {flag('--keep')} warm-sky."
             advice = "Add measurements." + (hint if sieve.removed.get("warm-sky") else "")
             raise sieve.too_few(f"{need} {which}rows", advice)
         chosen = {name: values[rows] for name, values in inputs.items()}
@@ -151,7 +152,7 @@ def _solve(
     free = [letter for letter in forms.FORMS[form] if letter not in fixed]
     has_offset = form in ("linear", "offset-power") and "a" in free
     advice = "Add measurements over a wider range, or choose a simpler form" + (
-        ", or hold the calm-air value with --offset." if has_offset else "."
+        f", or hold the calm-air value with {flag('--offset')}." if has_offset else "."
     )
 
     def refusal(reason: str) -> InputError:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..correlations.registry import REGISTRY
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS
-from ..errors import InputError, suggest
+from ..errors import InputError, flag, suggest
 from ..figures import FIGURE_SUFFIXES
 from ..files import PathLike, protect_inputs, write_atomically
 from ..selection.options import taken_names
@@ -170,8 +170,8 @@ def _fit_logger(table: "Table", given: Mapping[str, Any], keep: Collection[str])
     sky = given.get("sky", "measured" if table.has("longwave_w_m2") else None)
     if keep and sky != "measured":
         raise InputError(
-            f"{table.path}: --keep cloudy needs a measured sky (longwave_w_m2), as the sky models hold "
-            "for clear days only. Leave it out."
+            f"{table.path}: {flag('--keep')} cloudy needs a measured sky (longwave_w_m2), as the sky models "
+            "hold for clear days only. Leave it out."
         )
     readings = clean(table, roof, sky == "measured", keep, given.get("time_zone"), given.get("date_order"))
     result, points = fit_roof(readings, roof, given.get("equation", "4b"), sky)
@@ -179,7 +179,7 @@ def _fit_logger(table: "Table", given: Mapping[str, Any], keep: Collection[str])
 
 
 def _flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+    return flag("--" + option.replace("_", "-"))
 
 
 def _check_options(
@@ -196,7 +196,9 @@ def _check_options(
         if key in given and not low <= given[key] <= high:
             raise InputError(f"{_flag(key)} is {given[key]:g}. Give {low:g} to {high:g}{unit}.")
     if "offset" in given and form not in ("linear", "offset-power"):
-        raise InputError(f"The {form} form has no constant term. Leave out --offset, or use offset-power.")
+        raise InputError(
+            f"The {form} form has no constant term. Leave out {flag('--offset')}, or use offset-power."
+        )
     if form == "clear":
         absent = [_flag(key) for key in _ROOF_NEEDS if key not in given]
         if absent:
@@ -205,15 +207,17 @@ def _check_options(
         stray = [_flag(key) for key in roof_only if key in given]
         if stray:
             raise InputError(
-                f"Only the clear form takes {', '.join(stray)}. Leave it out, or use --form clear."
+                f"Only the clear form takes {', '.join(stray)}. Leave it out, or use {flag('--form')} clear."
             )
 
 
 def _check_outputs(data: Path, config: Path | None, picture: Path | None, name: str) -> None:
     if name.lower() in map(str.lower, (*taken_names(REGISTRY), *SETS, *ENGINE_SETS, ENGINE)):
-        raise InputError(f"--name {name!r} belongs to a built-in correlation or set. Choose another.")
+        raise InputError(
+            f"{flag('--name')} {name!r} belongs to a built-in correlation or set. Choose another."
+        )
     if config:
-        check_name(name, "--name")
+        check_name(name, flag("--name"))
     protect_inputs([(data, "the data file")], [(config, "the config file"), (picture, "the plot")])
     for path, suffixes in ((config, (".toml",)), (picture, FIGURE_SUFFIXES)):
         if path and path.suffix.lower() not in suffixes:

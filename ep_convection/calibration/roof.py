@@ -9,7 +9,7 @@ import pvlib
 
 from ..correlations import clear, sky
 from ..correlations.air import humidity_from_vapour
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..sun import Place, clear_sunshine, diffuse_share
 from ..weather import dew_point, vapour_pressure
 from .result import Candidate, FitResult, Points, RoofFit
@@ -196,8 +196,8 @@ def fit_roof(
     if len(rows) < _FEWEST_ROWS or days < _FEWEST_DAYS:
         advice = "Add measurements from clear days."
         if sieve.removed.get("cloudy"):
-            advice += " If the days were clear, check --latitude and the pyranometer."
-            advice += " If they were dry, give --keep cloudy." if sky_name == "measured" else ""
+            advice += f" If the days were clear, check {flag('--latitude')} and the pyranometer."
+            advice += f" If they were dry, give {flag('--keep')} cloudy." if sky_name == "measured" else ""
         raise sieve.too_few(f"{_FEWEST_ROWS} rows from {_FEWEST_DAYS} days, not from {days}", advice)
     for name in ("wind_m_s", "t_surface_c"):
         if rows[name].nunique() == 1:
@@ -238,7 +238,7 @@ def fit_roof(
             raise InputError(
                 f"{sieve.path}: the data cannot determine {letter}: it comes out as {figure}, from winds of "
                 f"{wind.min():g} to {wind.max():g} m/s. It takes both calm and windy hours on a sunlit roof. "
-                "Add such days, and check --absorptance and the columns' units."
+                f"Add such days, and check {flag('--absorptance')} and the columns' units."
             )
         if errors[letter] > _LOOSE * value:
             notes.append(f"{letter} is poorly determined: {figure}.")

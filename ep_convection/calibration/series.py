@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..sun import Place
 from .table import Array, Cells, Mask, Sieve, Table, impossible, is_blank
 
@@ -67,7 +67,7 @@ def read_times(table: Table, time_zone: float | str | None, date_order: str | No
         raise table.error(
             int(zoneless.argmax()),
             column,
-            "has no time zone. Give --time-zone: hours from UTC, such as -8, or a name such as "
+            f"has no time zone. Give {flag('--time-zone')}: hours from UTC, such as -8, or a name such as "
             "America/Los_Angeles for a clock that follows summer time.",
         )
     zoned = clock.tz_localize(_zone(time_zone), ambiguous="NaT", nonexistent="NaT").tz_convert("UTC")
@@ -102,7 +102,8 @@ def _zone(name: float | str) -> tzinfo:
         return ZoneInfo(str(name))
     except (KeyError, ValueError, OSError):
         raise InputError(
-            f"--time-zone {name!r} is unknown. Give hours from UTC (-12 to 14) or a name like Europe/Paris."
+            f"{flag('--time-zone')} {name!r} is unknown. Give hours from UTC (-12 to 14) or a name like "
+            "Europe/Paris."
         ) from None
 
 
@@ -116,9 +117,8 @@ def _days(
         tried = {order: _day(text, order) for order in orders if order in readings}
         days = {order: day for order, day in tried.items() if day}
         if not days:
-            raise table.error(
-                row, column, "is no date, or not in the same order as the others or --date-order. Correct it."
-            )
+            problem = f"is no date, or not in the same order as the others or {flag('--date-order')}."
+            raise table.error(row, column, f"{problem} Correct it.")
         readings = {order: readings[order] for order in days}
         for order, day in days.items():
             readings[order][text] = day
@@ -126,7 +126,9 @@ def _days(
     for text, day in first.items():
         if any(other[text] != day for other in others):
             choices = " or ".join(f"{order} ({days[text]:%Y-%m-%d})" for order, days in readings.items())
-            raise table.error(first_rows[text], column, f"is ambiguous. Give --date-order {choices}.")
+            raise table.error(
+                first_rows[text], column, f"is ambiguous. Give {flag('--date-order')} {choices}."
+            )
     return first
 
 
@@ -209,7 +211,7 @@ def _repeated(table: Table, rows: pd.DataFrame) -> Mask:
             int(clashes.argmax()),
             "time" if "time" in table.cells else "date",
             "occurs twice with different readings. Give each row its own date and time of day. If the "
-            "clock follows summer time, give --time-zone a name such as America/Los_Angeles.",
+            f"clock follows summer time, give {flag('--time-zone')} a name such as America/Los_Angeles.",
         )
     return copies.to_numpy()
 
@@ -250,20 +252,22 @@ def check_clock(log: Log, column: str, clear: Array, place: Place, level: bool =
     if late - early > tolerance:
         raise InputError(
             f"{path}: the clock changes by {(late - early) / 3600:.1f} hours against the sun in {column}. If "
-            "it follows summer time, give --time-zone a name such as Europe/Paris. If not, give it in hours."
+            f"it follows summer time, give {flag('--time-zone')} a name such as Europe/Paris. If not, give "
+            "it in hours."
         )
     lag = float(lags.median())
     if abs(lag) > tolerance:
         raise InputError(
             f"{path}: {column} peaks {abs(lag) / 3600:.1f} hours {'after' if lag > 0 else 'before'} the sun "
-            "does. Check the clock and --time-zone, and that --longitude is negative west of Greenwich."
+            f"does. Check the clock and {flag('--time-zone')}, and that {flag('--longitude')} is negative "
+            "west of Greenwich."
         )
     longer = float((days["seen_length"] - days["due_length"]).median()) * log.step
     if level and abs(longer) > _DAYLIGHT_TOLERANCE:
         raise InputError(
             f"{path}: the days in {column} are {abs(longer) / 3600:.1f} hours "
             f"{'longer' if longer > 0 else 'shorter'} than at this site. Check the dates, and that "
-            "--latitude is negative south of the equator."
+            f"{flag('--latitude')} is negative south of the equator."
         )
     return lag
 

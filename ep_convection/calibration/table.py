@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, suggest
+from ..errors import InputError, flag, suggest
 from ..files import read_text
 
 Array = NDArray[np.float64]
@@ -110,7 +110,7 @@ class Table:
             found = ", ".join([*self.cells, *map(repr, self.ignored)])
             raise InputError(
                 f"{self.path}: {purpose} needs the column {', '.join(absent)}. The file has {found}. "
-                f"Add it, or give its heading with --column {absent[0]}=HEADING."
+                f"Add it, or give its heading with {flag('--column')} {absent[0]}=HEADING."
             )
         for name in names:
             if not self.has(name):
@@ -148,9 +148,8 @@ class Table:
                 if _GROUPED.fullmatch(cell) and not (self.delimiter == "," and "." in cell):
                     doubtful = doubtful or (row, name)
         if doubtful:
-            raise self.error(
-                *doubtful, "may hold a decimal mark or a thousands mark. Give --decimal point or comma."
-            )
+            fix = f"Give {flag('--decimal')} point or comma."
+            raise self.error(*doubtful, f"may hold a decimal mark or a thousands mark. {fix}")
         return "."
 
 
@@ -176,7 +175,7 @@ def read_table(path: Path, headings: Mapping[str, str], decimal: str | None) -> 
     """Read a delimited file. `headings` gives the file's own heading for any of `COLUMNS`."""
     for name in headings:
         if name not in COLUMNS:
-            raise InputError(f"--column: {name!r} is not a known column. {suggest(name, COLUMNS)}")
+            raise InputError(f"{flag('--column')}: {name!r} is not a known column. {suggest(name, COLUMNS)}")
     known = {name: name for name in COLUMNS} | _ALIASES
     known = {key: name for key, name in known.items() if name not in headings}
     known |= {_key(heading): name for name, heading in headings.items()}
@@ -264,7 +263,7 @@ def _find_header(path: Path, text: str, known: Mapping[str, str]) -> tuple[str, 
     if not best[0]:
         raise InputError(
             f"{path}: no row of headings with wind_m_s was found. Give a CSV file with such a row, or name "
-            "the file's own headings with --column wind_m_s=HEADING."
+            f"the file's own headings with {flag('--column')} wind_m_s=HEADING."
         )
     return best[1:]
 

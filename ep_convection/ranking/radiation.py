@@ -9,7 +9,7 @@ import pandas as pd
 from ..calibration.series import DAY, LONGEST_STEP, SUN_RESOLUTION, Log, check_clock
 from ..calibration.table import Array, Table
 from ..correlations import sky
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..roof.description import Roof
 from ..sun import Place, Sunshine, clear_sunshine, diffuse_share
 
@@ -88,8 +88,8 @@ def choose_sources(table: Table, roof: Roof, place: Place | None) -> Sources:
     if unmeasured and place is None:
         raise InputError(
             f"{table.path}: there is no {unmeasured}, measured in the surface's plane. To have it estimated, "
-            "give --latitude, --longitude and --time-zone. If the file has it under another heading, give "
-            f"--column {unmeasured}=HEADING."
+            f"give {flag('--latitude')}, {flag('--longitude')} and {flag('--time-zone')}. If the file has it "
+            f"under another heading, give {flag('--column')} {unmeasured}=HEADING."
         )
     return Sources(solar, longwave, level_solar, sun=unmeasured is not None)
 

@@ -13,7 +13,7 @@ from ..calibration.table import DECIMAL_MARKS, Array, Table, read_table
 from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import Correlation, Part, part_of
 from ..correlations.inputs import is_level
-from ..errors import InputError, SimulationError, some_of
+from ..errors import InputError, SimulationError, flag, some_of
 from ..figures import check_figure_path, figure_bytes, new_figure
 from ..files import PathLike, protect_inputs, write_atomically
 from ..roof.description import Roof, read_roof
@@ -202,12 +202,12 @@ def rank(
         InputError: A file cannot be read, or no row can be scored.
         SimulationError: No correlation could be simulated. Single failures are in the result.
     """
-    wind = check_choice(wind, ("site", "station"), "place", "--wind")
-    height = 10.0 if wind_height is None else check_number(wind_height, "--wind-height", 0.5, 500.0)
-    check_number(absorptance_error, "--absorptance-error", 0.02, 0.5)
+    wind = check_choice(wind, ("site", "station"), "place", flag("--wind"))
+    height = 10.0 if wind_height is None else check_number(wind_height, flag("--wind-height"), 0.5, 500.0)
+    check_number(absorptance_error, flag("--absorptance-error"), 0.02, 0.5)
     place = _place(latitude, longitude, elevation)
-    mark = decimal and DECIMAL_MARKS[check_choice(decimal, DECIMAL_MARKS, "mark", "--decimal")]
-    date_order = date_order and check_choice(date_order, DATE_ORDERS, "order", "--date-order")
+    mark = decimal and DECIMAL_MARKS[check_choice(decimal, DECIMAL_MARKS, "mark", flag("--decimal"))]
+    date_order = date_order and check_choice(date_order, DATE_ORDERS, "order", flag("--date-order"))
     chosen, picture = select(config=config, correlations=correlations), Path(plot) if plot else None
     protect_inputs(
         [(data, "the data file"), (surface, "the surface file"), *chosen.files], [(picture, "the plot")]
@@ -218,7 +218,7 @@ def rank(
     roof = at_three_absorptances(roof, absorptance_error)
     absorptances = np.round([1.0 - each.solar_reflectance for each in roof.finishes], 9)
     if terrain is not None:
-        roof = replace(roof, terrain=check_choice(terrain, TERRAINS, "terrain", "--terrain"))
+        roof = replace(roof, terrain=check_choice(terrain, TERRAINS, "terrain", flag("--terrain")))
     part = part_of(assignment(roof).surface.kind, roof.tilt_deg)
     entries, warnings = _entries(chosen.correlations, [only] if isinstance(only, str) else only, part)
 
@@ -297,23 +297,25 @@ def rank(
 def _place(latitude: float | None, longitude: float | None, elevation: float | None) -> Place | None:
     for name, value in {"latitude": latitude, "longitude": longitude, "elevation": elevation}.items():
         if value is not None:
-            check_number(value, f"--{name}", *PLACE_RANGES[name])
+            check_number(value, flag(f"--{name}"), *PLACE_RANGES[name])
     if latitude is None and longitude is None:
         return None
     if latitude is None or longitude is None:
-        raise InputError("Half of the site is missing. Give both --latitude and --longitude.")
+        raise InputError(
+            f"Half of the site is missing. Give both {flag('--latitude')} and {flag('--longitude')}."
+        )
     return find_place(latitude, longitude, elevation)
 
 
 def _one_finish(roof: Roof, name: str | None) -> Roof:
     finishes = {finish.name: finish for finish in roof.finishes}
     if name is not None:
-        name = name if name in finishes else check_choice(name, finishes, "finish", "--finish")
+        name = name if name in finishes else check_choice(name, finishes, "finish", flag("--finish"))
         return replace(roof, finishes=(finishes[name],))
     if len(finishes) > 1:
         raise InputError(
-            f"{roof.path}: there are {len(finishes)} finishes. Name the one that was measured with --finish: "
-            f"{', '.join(map(repr, finishes))}."
+            f"{roof.path}: there are {len(finishes)} finishes. Name the one that was measured with "
+            f"{flag('--finish')}: {', '.join(map(repr, finishes))}."
         )
     return roof
 
@@ -323,7 +325,7 @@ def _entries(
 ) -> tuple[list[Correlation], list[str]]:
     """Return the correlations to try, and a warning about those of the user's own that do not apply."""
     if only:
-        names = dict.fromkeys(check_choice(name, known, "correlation", "--only") for name in only)
+        names = dict.fromkeys(check_choice(name, known, "correlation", flag("--only")) for name in only)
         return [known[name] for name in names], []
     # Laws for glazing are tried on walls, and get their star there.
     parts = {part, Part.GLAZING} if part is Part.WALL else {part}
