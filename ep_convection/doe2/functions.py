@@ -256,7 +256,7 @@ def _by_direction(
 
 
 def _program(function: Callable[..., float], result: str, /, **arguments: Any) -> tuple[Statement, ...]:
-    return translate(function, arguments, result=result, prefix="Y").statements
+    return translate(function, arguments, result=result, prefix="Y")
 
 
 def _set(**values: Expression) -> tuple[Assign, ...]:

@@ -1,15 +1,13 @@
 """Turning a plain Python function into a flat program that any language can hold.
 
-`translate(function, arguments)` returns a `Program`. In `arguments`, a number fixes a parameter, a
-string names the variable that holds it at run time, and a tuple holds either:
+`translate(function, arguments)` returns a `Program`: a tuple of statements. In `arguments`, a number fixes a
+parameter, a string names the variable that holds it at run time, and a tuple holds either:
 
 >>> from ep_convection.correlations.inputs import incidence_angle
 >>> program = translate(incidence_angle, {"wind_direction": "WD", "bearing": 90.0}, result="A", prefix="T")
->>> program.inputs, program.temporaries
-(('WD',), ('T1',))
->>> program.statements[0]
+>>> program[0]
 Assign(name='T1', value=Operation(operator='abs', operands=(Operation(operator='-', operands=('WD', 90.0)),)))
->>> program.statements[1].condition
+>>> program[1].condition
 Comparison(operator='>', left='T1', right=180.0)
 
 A writer has five things to spell:

@@ -47,19 +47,7 @@ class If:
 
 
 Statement = Assign | If
-
-
-@dataclass(frozen=True)
-class Program:
-    """Statements that leave a function's value in the variable `result`."""
-
-    statements: tuple[Statement, ...]
-    result: str
-    #: The variables that the statements read and the caller sets. One that has no effect is left out.
-    inputs: tuple[str, ...]
-    #: The variables that the statements set, other than `result`.
-    temporaries: tuple[str, ...]
-
+Program = tuple[Statement, ...]
 
 _MOST_BLOCKS = 20_000
 
@@ -99,9 +87,7 @@ def to_program(root: Value, result: str, prefix: str, stored: Mapping[Node, str]
         condition = Comparison(test.operator, *(_expression(side, known) for side in test.operands))
         return If(condition, block(name, then, known), block(name, otherwise, known))
 
-    statements = block(result, root, {node: stored[node] for node in uses if node in stored})
-    variables = sorted((node for node in uses if node.operator == VARIABLE), key=lambda node: node.serial)
-    return Program(statements, result, tuple(node.operands[0] for node in variables), tuple(names.values()))
+    return block(result, root, {node: stored[node] for node in uses if node in stored})
 
 
 def to_sequence(
@@ -119,9 +105,9 @@ def to_sequence(
         for node in sorted(certain(value), key=lambda node: node.serial):
             if node not in stored and is_storable(node) and users[node] > 1 and uses[node] > 1:
                 variable = f"{stored_prefix}{len(stored) + 1}"
-                statements += to_program(node, variable, prefix, stored).statements
+                statements += to_program(node, variable, prefix, stored)
                 stored[node] = variable
-        yield [*statements, *to_program(value, name, prefix, stored).statements]
+        yield [*statements, *to_program(value, name, prefix, stored)]
 
 
 def is_storable(node: Node) -> bool:

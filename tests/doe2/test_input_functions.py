@@ -119,7 +119,7 @@ def awkward(x):
 
 @needs_gfortran
 def test_signs_and_whole_powers(tmp_path):
-    body = write_body(translate(awkward, {"x": "A"}, result="H", prefix="Y").statements)
+    body = write_body(translate(awkward, {"x": "A"}, result="H", prefix="Y"))
     lines = [
         "      SUBROUTINE F(A,H)",
         *body,

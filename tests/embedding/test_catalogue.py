@@ -11,7 +11,7 @@ from ep_convection.correlations.inputs import BAND_QUANTILES, INPUTS
 from ep_convection.correlations.registry import REGISTRY
 from ep_convection.energyplus.model.objects import OWN_PREFIX
 from ep_convection.energyplus.planning.ems import erl_lines
-from ep_convection.energyplus.writing.embedding import correlation_program
+from ep_convection.exporting import translate
 from ep_convection.selection.options import select
 
 CONFIG = """
@@ -92,11 +92,15 @@ def correlations(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def results(correlations, tmp_path_factory):
-    programs = {name: correlation_program(entry, {}) for name, entry in correlations.items()}
-    columns = {OWN_PREFIX + name: [case[name] for case in SAMPLE] for name in INPUTS}
-    for column, values in enumerate(zip(*columns.pop(f"{OWN_PREFIX}fetch_bands"), strict=True)):
-        columns[f"{OWN_PREFIX}band{column}"] = values
-    lines = {name: (erl_lines(p.statements, f"{OWN_PREFIX}p"), p.result) for name, p in programs.items()}
+    variables = {name: OWN_PREFIX + name for name in INPUTS}
+    columns = {variable: [case[name] for case in SAMPLE] for name, variable in variables.items()}
+    bands = zip(*columns.pop(variables["fetch_bands"]), strict=True)
+    variables["fetch_bands"] = tuple(f"{OWN_PREFIX}band{n}" for n in range(len(BAND_QUANTILES)))
+    columns.update(zip(variables["fetch_bands"], bands, strict=True))
+    lines = {}
+    for name, entry in correlations.items():
+        arguments = {key: variables[key] for key in entry.inputs} | dict(entry.constants)
+        lines[name] = erl_lines(translate(entry.function, arguments), "p"), "h"
     return in_engine(tmp_path_factory.mktemp("catalogue"), lines, columns)
 
 

@@ -145,7 +145,7 @@ POINTS = GRID + [(_random.uniform(-5, 5), _random.uniform(-5, 5)) for _ in range
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    programs = {f: (erl_lines(translate(f, {"x": "x", "y": "y"}).statements, "p"), "h") for f in FUNCTIONS}
+    programs = {f: (erl_lines(translate(f, {"x": "x", "y": "y"}), "p"), "h") for f in FUNCTIONS}
     columns = dict(zip("xy", zip(*POINTS, strict=True), strict=True))
     return in_engine(tmp_path_factory.mktemp("erl"), programs, columns)
 

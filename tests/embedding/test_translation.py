@@ -21,8 +21,7 @@ def test_fixed_arguments_fold_and_dead_code_goes():
         return ignored if tilt > 60 else x * math.sqrt(tilt + 5)
 
     program = translate(function, {"x": "X", "unused": "U", "tilt": 4.0})
-    assert program.statements == (Assign("h", Operation("*", ("X", 3.0))),)
-    assert program.inputs == ("X",)
+    assert program == (Assign("h", Operation("*", ("X", 3.0))),)
 
 
 def test_conditions_in_a_row_add_to_the_length_and_do_not_multiply_it():
@@ -32,7 +31,7 @@ def test_conditions_in_a_row_add_to_the_length_and_do_not_multiply_it():
             total += math.sqrt(x) if x > step else x * step
         return total
 
-    lengths = [count(translate(function, {"x": "x", "steps": steps}).statements) for steps in (3, 6, 9)]
+    lengths = [count(translate(function, {"x": "x", "steps": steps})) for steps in (3, 6, 9)]
     assert lengths[2] - lengths[1] == lengths[1] - lengths[0]
 
 

@@ -18,9 +18,7 @@ import numpy as np
 from ...correlations.entry import Correlation
 from ...correlations.inputs import BAND_QUANTILES, INPUTS, incidence_angle
 from ...errors import LEAVE_TO_ENGINE, InputError, flag
-from ...exporting import Program
 from ...exporting.graph import VARIABLE, Graph, Node, Value, nodes_of
-from ...exporting.program import to_program
 from ...exporting.shortcuts import share, with_lookups
 from ...exporting.tracing import trace
 from ...files import read_bytes
@@ -164,11 +162,6 @@ def embedding_warnings(plan: Plan) -> list[str]:
     return warnings if plan.bindings else []
 
 
-def correlation_program(correlation: Correlation, fixed: Mapping[str, float]) -> Program:
-    """Translate a correlation. Each input that is not `fixed` is a variable, named with `OWN_PREFIX`."""
-    return to_program(_traced(correlation, fixed), _H, f"{OWN_PREFIX}v")
-
-
 def _traced(correlation: Correlation, fixed: Mapping[str, float]) -> Value:
     variables: dict[str, Any] = {**_INPUT, "fetch_bands": _BAND_EDGES, **fixed}
     arguments = {name: variables[name] for name in correlation.inputs}
@@ -235,7 +228,7 @@ class _Builder:
             if step.subroutine is not None:
                 name = f"{OWN_PREFIX}correlation{step.subroutine + 1}"
                 if name not in subroutines:
-                    body = erl_lines(shared.subroutines[step.subroutine].statements, _PART)
+                    body = erl_lines(shared.subroutines[step.subroutine], _PART)
                     subroutines[name] = ems.code("Subroutine", name, body, correlation.name)
                 lines += [f"RUN {name}", *erl_lines(step.finish, _PART, depth=1)]
             # A published law is never negative in real weather, but a user's law or schedule may make it so.
