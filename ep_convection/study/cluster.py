@@ -16,7 +16,7 @@ import cloudpickle
 from ..energyplus.model.companions import renaming, stand_in_name
 from ..energyplus.model.document import parse_model
 from ..energyplus.runtime.process import EngineProcess
-from ..errors import InputError, SimulationError, ignoring_warnings, some_of
+from ..errors import InputError, SimulationError, flag, ignoring_warnings, some_of
 from ..parallel import TICK
 from .inputs import File
 from .tasks import Outcome, Task, carry_out
@@ -173,7 +173,8 @@ def _connect(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask. Install ep-convection with its extra, as in pip install '.[cluster]'."
+            f"{flag('--scheduler')} needs Dask. Install ep-convection with its extra, as in "
+            "pip install '.[cluster]'."
         ) from None
     try:
         # Checked first, because a client that fails on these hangs when it is closed.
@@ -184,7 +185,7 @@ def _connect(address: str) -> Any:
         return Client(address, timeout=_PATIENCE, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at '{address}' ({error}). Start one with "
+            f"{flag('--scheduler')}: no Dask scheduler answers at '{address}' ({error}). Start one with "
             "'dask scheduler', and give the address that it prints, such as tcp://HOST:8786."
         ) from None
 

@@ -11,7 +11,7 @@ from ..energyplus.planning.plan import check_terrain
 from ..energyplus.simulation.inputs import default_weather
 from ..energyplus.simulation.steps import EngineOptions
 from ..energyplus.sources import models_by_path
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..files import ModelLike, PathLike
 from ..selection.options import SelectionOptions
 from ..selection.user_laws import Named, UserCorrelations
@@ -119,7 +119,7 @@ def compare(
     terrains = list(dict.fromkeys(map(check_terrain, listed(terrain))))
     switches = {"-a": annual, "-D": design_day, "--spread": spread, "--savings": savings}
     switches |= {"--fixed-sizing": fixed_sizing, "--upgrade": upgrade}
-    flags: dict[str, object] = {flag: True for flag, is_on in switches.items() if is_on}
+    flags: dict[str, object] = {name: True for name, is_on in switches.items() if is_on}
     flags |= dict(_flag(key, value) for key, value in (shared | fixed_laws).items())
     design = Design(
         models=models_by_path(listed(models)),
@@ -161,7 +161,8 @@ def _read_sets(sets: list[Any], spread: bool, shared: SelectionOptions) -> list[
     """Return the sets of the study, with those that the band needs."""
     if "config" in shared and any(map(is_config, sets)):
         raise InputError(
-            f"{shared['config']}: a run takes one config file, and --set names another. Give each with --set."
+            f"{shared['config']}: a run takes one config file, and {flag('--set')} names another. "
+            f"Give each with {flag('--set')}."
         )
     if spread:
         sets = [*SPREAD_SETS, *sets]
@@ -171,16 +172,17 @@ def _read_sets(sets: list[Any], spread: bool, shared: SelectionOptions) -> list[
     idle = [key for key in (*PARTS, "config") if key in shared]
     if idle and all(item.label in ENGINE_SETS for item in found):
         raise InputError(
-            f"--{idle[0]} leaves as-is and the energyplus: sets as they are, and there is no other set. "
-            'To change one part of such a set, write set = "as-is" and roof = "clear", say, in a file, and '
-            "give that with --set."
+            f"{flag(f'--{idle[0]}')} leaves as-is and the energyplus: sets as they are, and there is no "
+            'other set. To change one part of such a set, write set = "as-is" and roof = "clear", say, in a '
+            f"file, and give that with {flag('--set')}."
         )
     if not spread:
         return found
     for name in found[1].selection.correlations:
         if name.lower() in BAND_SETS:
             raise InputError(
-                f"--spread needs the set '{name.lower()}', and your correlation has that name. Rename it."
+                f"{flag('--spread')} needs the set '{name.lower()}', and your correlation has that name. "
+                "Rename it."
             )
     mixes = []
     for part, label in MIXES.items():
@@ -196,7 +198,9 @@ def _check_models(design: Design) -> None:
         return
     base, *variants = label_paths(design.models).values()
     if not variants:
-        raise InputError(f"{base}: --savings needs this base and at least one variant. Give another model.")
+        raise InputError(
+            f"{base}: {flag('--savings')} needs this base and at least one variant. Give another model."
+        )
     if design.weather:
         return
     defaults = {path: default_weather(model) for path, model in design.models.items()}
@@ -205,7 +209,7 @@ def _check_models(design: Design) -> None:
         if climates[variant] != climates[base]:
             raise InputError(
                 f"{variant}: its default weather is not that of the base {base}, so the difference would be "
-                "no saving. Give both one weather file with -w."
+                f"no saving. Give both one weather file with {flag('-w')}."
             )
 
 
@@ -220,16 +224,16 @@ def _are_doe2(models: Collection[Path], has_doe2_options: bool) -> bool:
         )
     if has_doe2_options and others:
         raise InputError(
-            f"{others[0]}: --indoor-temp, --doe2-wind and --library are for DOE-2 models (.inp). "
-            "Leave them out."
+            f"{others[0]}: {flag('--indoor-temp')}, {flag('--doe2-wind')} and {flag('--library')} are for "
+            "DOE-2 models (.inp). Leave them out."
         )
     return bool(doe2)
 
 
 def _check_options(both_periods: bool, jobs: int | None, timeout: float | None) -> None:
     if both_periods:
-        raise InputError("-a and -D exclude each other. Give one of them.")
+        raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
     if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs is {jobs}. Give 1 or more.")
+        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
     if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
-        raise InputError(f"--timeout is {timeout:g}. Give a positive number of seconds.")
+        raise InputError(f"{flag('--timeout')} is {timeout:g}. Give a positive number of seconds.")

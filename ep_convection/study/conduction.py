@@ -18,14 +18,14 @@ from ..doe2.film import FILM, LOCAL, WINDS, check_wind
 from ..doe2.libraries import find_echo
 from ..energyplus.results.audit import audit, outside_range
 from ..energyplus.results.sqlite import HeatFlow
-from ..errors import InputError, SimulationError
+from ..errors import InputError, SimulationError, flag
 from ..files import PathLike, Role, read_bytes, sha256
 from ..geometry.surface import KINDS
 from ..picture.views import shapes_of
 from ..roof.envelope import INDOOR_TEMP_C, Envelope, Flow, Job
 from ..selection.values import check_number
 from ..version import __version__
-from .inputs import Design
+from .inputs import Design, joined
 from .metrics import CONDUCTION, GAIN, LOSS, Metric
 from .pipeline import Ending, Method, Progress, Request
 from .records import shapes_if_possible
@@ -104,9 +104,9 @@ class ConductionStudy(Study):
 def check_options(design: Design, given: Mapping[str, object]) -> None:
     """Refuse what has no meaning for a DOE-2 model. `given` holds the options' values by their flags."""
     lead = f"{next(iter(design.models))}: this is a DOE-2 model, for which compare gives the {QUANTITY}."
-    for flag, reason in _NOT_FOR_DOE2.items():
-        if given.get(flag):
-            raise InputError(f"{lead} {reason}, so leave out {flag}.")
+    for option, reason in _NOT_FOR_DOE2.items():
+        if given.get(option):
+            raise InputError(f"{lead} {reason}, so leave out {flag(option)}.")
     for selection in (compared.selection for compared in design.sets):
         if ENGINE_SETS.get(selection.set or ""):
             raise InputError(
@@ -120,7 +120,7 @@ def check_options(design: Design, given: Mapping[str, object]) -> None:
                 f"{selection.config_path}."
             )
     if not design.weather:
-        raise InputError(f"{lead} That needs a weather file: give an EPW file with -w.")
+        raise InputError(f"{lead} That needs a weather file: give an EPW file with {flag('-w')}.")
 
 
 class Conduction(Method[EnvelopeModel, Envelope]):
@@ -132,7 +132,7 @@ class Conduction(Method[EnvelopeModel, Envelope]):
         self, design: Design, indoor_temp_c: float | None, wind: str | None, libraries: Sequence[PathLike]
     ) -> None:
         indoors = INDOOR_TEMP_C if indoor_temp_c is None else indoor_temp_c
-        self._indoors = check_number(indoors, "--indoor-temp", -40.0, 60.0)
+        self._indoors = check_number(indoors, flag("--indoor-temp"), -40.0, 60.0)
         self._wind = check_wind(LOCAL if wind is None else wind)
         self._design, self._libraries = design, [Path(path) for path in libraries]
         self._inputs: list[Role] = [(find_echo(path), "a model's echo") for path in design.models]
@@ -159,14 +159,16 @@ class Conduction(Method[EnvelopeModel, Envelope]):
 
     def run(self, requests: Sequence[_Request], progress: Progress) -> list[Ending]:
         endings: list[Ending] = []
+        errors = []
         for request in requests:
             try:
                 ending = self._solve(request, lambda share: progress((len(endings) + share) / len(requests)))
             except (InputError, SimulationError) as error:
-                ending = Ending(
-                    replace(request.run, error=str(error)), unusable=isinstance(error, InputError)
-                )
+                errors.append(error)
+                ending = Ending(replace(request.run, error=str(error)))
             endings.append(ending)
+        if sum(isinstance(error, InputError) for error in errors) == len(requests):
+            raise InputError(joined(errors))
         return endings
 
     def completed(self, study: Study) -> tuple[Study, dict[Path, list[dict[str, Any]]]]:

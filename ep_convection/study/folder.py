@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, flag
 from ..files import Role, parse_json, write_atomically
 from .records import STUDY_FORMAT, Record
 from .tasks import Outcome
@@ -67,6 +67,6 @@ def read_json(path: Path) -> dict[str, Any] | None:
     if content["format"] > STUDY_FORMAT:
         raise InputError(
             f"{path}: this study has format {content['format']}, and this release reads format "
-            f"{STUDY_FORMAT}. Upgrade ep-convection, or choose another folder with -d."
+            f"{STUDY_FORMAT}. Upgrade ep-convection, or choose another folder with {flag('-d')}."
         )
     return content

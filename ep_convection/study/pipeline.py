@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..files import Role, exclusive, protect_inputs
 from .findings import finding, saving_warnings
 from .folder import StudyFolder
-from .inputs import ComparedSet, Design, joined, label_paths, read_each
+from .inputs import ComparedSet, Design, label_paths, read_each
 from .metrics import Quantity, changes_from
 from .records import STUDY_FORMAT
 from .report import files_written, write_outputs
@@ -44,8 +44,6 @@ class Ending:
 
     run: StudyRun
     details: RunDetails | None = None
-    #: Whether its input was at fault, so that nothing was simulated.
-    unusable: bool = False
 
 
 class Method(ABC, Generic[Model, Climate]):
@@ -75,7 +73,7 @@ class Method(ABC, Generic[Model, Climate]):
 
     @abstractmethod
     def run(self, requests: Sequence[Request[Model, Climate]], progress: Progress) -> list[Ending]:
-        """Do the runs, and return their endings in the same order. No single failure is raised."""
+        """Do the runs, and return their endings in the same order. Raise only if all input is unusable."""
 
     @abstractmethod
     def completed(self, study: Study) -> tuple[Study, dict[Path, list[dict[str, Any]]]]:
@@ -90,10 +88,7 @@ def conduct(design: Design, method: Method[Any, Any], folder: StudyFolder, progr
     written += files_written(design, folder)
     protect_inputs(dict.fromkeys([*design.files, *read]), dict.fromkeys(written))
     with exclusive(design.out):
-        done = method.run(requests, progress)
-        if all(ending.unusable for ending in done):
-            raise InputError(joined(ending.run.error for ending in done))
-        in_order = iter(done)
+        in_order = iter(method.run(requests, progress))
         endings = [next(in_order) if isinstance(item, Request) else item for item in laid_out]
         cases = gather_cases(endings, parts)
         if design.spread and _NOT_IN_AS_IS.isdisjoint(design.flags):

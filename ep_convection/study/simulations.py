@@ -21,12 +21,12 @@ from ..energyplus.upgrade.option import Upgraded
 from ..errors import InputError
 from ..files import Role
 from .folder import StudyFolder
-from .inputs import Design, StudyModel, Weather, read_runnable, read_weather
+from .inputs import Design, StudyModel, Weather, joined, read_runnable, read_weather
 from .metrics import COOLING, DESIGN_LOADS, ENERGY, HEATING
 from .pipeline import Ending, Method, Progress, Request
 from .records import Record
 from .results import RunDetails, Study, StudyRun, SurfaceHeat
-from .tasks import Outcome, Task, make_plans, with_present_paths
+from .tasks import Outcome, Task, make_plans, refusal, with_present_paths
 
 Executor = Callable[..., Generator[tuple[str, Outcome], None, None]]
 _Request = Request[StudyModel, Weather]
@@ -101,6 +101,8 @@ class Simulations(Method[StudyModel, Weather]):
         missing = {key: task for key, task in by_key.items() if stored[key] is None}
         _check_sizable(missing.values())
         simulated = self._simulate(missing, progress)
+        if sum(outcome.unusable for outcome in simulated.values()) == len(by_key):
+            raise InputError(joined(refusal(task) or simulated[key].error for key, task in by_key.items()))
         endings, baseline = [], None
         for request, task, key in zip(requests, tasks, keys, strict=True):
             outcome = simulated.get(key) or Outcome(stored[key])
@@ -147,7 +149,7 @@ class Simulations(Method[StudyModel, Weather]):
 
 def _ending(run: StudyRun, task: Task, outcome: Outcome, cached: bool) -> Ending:
     if outcome.record is None:
-        return Ending(replace(run, error=outcome.error, warnings=task.notes), unusable=outcome.unusable)
+        return Ending(replace(run, error=outcome.error, warnings=task.notes))
     record = with_present_paths(outcome.record, task)
     finished = replace(
         run,
@@ -204,9 +206,9 @@ def _check_sizable(tasks: Iterable[Task]) -> None:
                 sizable.add(label)
             except InputError as error:
                 refusals.setdefault(label, error)
-    for label, refusal in refusals.items():
+    for label, reason in refusals.items():
         if label not in sizable:
-            raise refusal
+            raise reason
 
 
 def sizing_error(record: Record, baseline: Record) -> str | None:

@@ -163,6 +163,18 @@ def make_plans(task: Task, document: Document | None = None) -> tuple[Plan, Plan
     return fix_sizing(plan, make_plan(document, task.sized_by.selection, terrain=task.options.terrain))
 
 
+def refusal(task: Task) -> InputError | None:
+    """Return the fault in a task's input, if any. Only in the caller's thread does `flag` know the caller."""
+    try:
+        document = parse_model(task.model.file.path, task.model.file.data)
+        with document.explaining_failures():
+            make_plans(task, document)
+            check_runnable(document, task.options)
+    except InputError as error:
+        return error
+    return None
+
+
 def _simulate(
     task: Task, document: Document, out: Path, process: EngineProcess, progress: Callable[[float], None]
 ) -> Record:
