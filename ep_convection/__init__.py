@@ -87,8 +87,7 @@ _MODULES = {
     "selection.options": ["SelectionOptions"],
     "selection.user_laws": ["correlation"],
     "study.comparing": ["compare"],
-    "study.conduction": ["ConductionStudy", "SurfaceConduction"],
-    "study.results": ["Band", "Saving", "Study", "StudyRun"],
+    "study.results": ["Band", "ConductionStudy", "Saving", "Study", "StudyRun", "SurfaceConduction"],
 }
 
 if TYPE_CHECKING:
@@ -117,8 +116,7 @@ if TYPE_CHECKING:
     from .selection.options import SelectionOptions
     from .selection.user_laws import correlation
     from .study.comparing import compare
-    from .study.conduction import ConductionStudy, SurfaceConduction
-    from .study.results import Band, Saving, Study, StudyRun
+    from .study.results import Band, ConductionStudy, Saving, Study, StudyRun, SurfaceConduction
 
 
 def __getattr__(name: str) -> Any:

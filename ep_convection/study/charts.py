@@ -72,11 +72,6 @@ class Panel:
         return (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
 
 
-def main_sets(study: Study) -> list[str]:
-    """Return the sets without the band's mixes, which are only a means to the band."""
-    return [label for label in study.sets if label not in MIXES.values()]
-
-
 def opening_panels(study: Study, quantity: Quantity) -> list[Panel]:
     """Return the chart of the savings, or else that of the bands, or else that of the changes."""
     if study.savings:
@@ -214,10 +209,11 @@ class Chart:
 
 
 def styles_of(labels: Iterable[str]) -> dict[str, Style]:
-    """Return the style of each set."""
+    """Return the style of each set to be shown. The band's mixes are only a means to it, and get none."""
+    shown = [label for label in labels if label not in MIXES.values()]
     return {
         label: Style(_COLOURS[position % len(_COLOURS)], _DASHES[position % len(_DASHES)])
-        for position, label in enumerate(labels)
+        for position, label in enumerate(shown)
     }
 
 

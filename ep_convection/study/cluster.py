@@ -14,7 +14,6 @@ from typing import Any, TypeVar
 import cloudpickle
 
 from ..energyplus.model.companions import renaming, stand_in_name
-from ..energyplus.model.document import parse_model
 from ..energyplus.runtime.process import EngineProcess
 from ..errors import InputError, SimulationError, flag, ignoring_warnings, some_of
 from ..parallel import TICK
@@ -50,7 +49,7 @@ def unpack(task: Task, folder: Path) -> Task:
     moved = {written: name for written, name in names.items() if name != written}
     file = replace(model.file, path=folder / "model" / "model")
     if moved:
-        document = parse_model(model.file.path, file.data)
+        document = model.parse()
         file = replace(file, data=document.encode(document.edited((), renaming(document, moved))))
     weather = task.weather and _write(task.weather, folder / "weather.epw")
     if weather and weather.statistics:
@@ -78,7 +77,7 @@ def _write(file: _File, path: Path) -> _File:
 
 
 def run_on_cluster(
-    tasks: Mapping[str, Task], address: str, jobs: int | None, under_way: Callable[[float], None]
+    address: str, tasks: Mapping[str, Task], jobs: int | None, under_way: Callable[[float], None]
 ) -> Generator[tuple[str, Outcome], None, None]:
     """Do what `tasks.run_locally` does. The runs of a worker that is lost or faulty go to another."""
     shares: dict[str, float] = {}

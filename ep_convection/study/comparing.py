@@ -2,28 +2,24 @@
 
 import threading
 from collections.abc import Callable, Collection, Iterable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..correlations.sets import AS_IS, DEFAULT_SET, ENGINE_SETS
 from ..energyplus.planning.plan import check_terrain
 from ..energyplus.simulation.inputs import default_weather
-from ..energyplus.simulation.steps import EngineOptions
 from ..energyplus.sources import models_by_path
 from ..errors import InputError, flag
 from ..files import ModelLike, PathLike
 from ..selection.options import SelectionOptions
 from ..selection.user_laws import Named, UserCorrelations
 from ..selection.values import listed
-from .cluster import run_on_cluster
-from .folder import StudyFolder
 from .inputs import ComparedSet, Design, is_config, label_paths, read_compared_sets, read_set
-from .pipeline import Method, conduct
+from .metrics import CONDUCTION, ENERGY
+from .pipeline import conduct
 from .results import Study
-from .simulations import Executor, Simulations
+from .simulations import Simulations
 from .spread import BAND_SETS, HIGHEST, LOWEST, MIXES, PARTS, SPREAD_SETS
-from .tasks import run_locally
 
 Paths = PathLike | Iterable[PathLike]
 
@@ -115,46 +111,35 @@ def compare(
         shared["replace_stated"] = True
     compared_sets = _read_sets(listed(sets), spread, {**shared, "correlations": listed(correlations)})
     ours = [item for item in compared_sets if item.label not in ENGINE_SETS]
-    fixed_laws = {part: ours[0].selection.command.by_kind[part] for part in PARTS if part in shared}
-    terrains = list(dict.fromkeys(map(check_terrain, listed(terrain))))
-    switches = {"-a": annual, "-D": design_day, "--spread": spread, "--savings": savings}
-    switches |= {"--fixed-sizing": fixed_sizing, "--upgrade": upgrade}
-    flags: dict[str, object] = {name: True for name, is_on in switches.items() if is_on}
-    flags |= dict(_flag(key, value) for key, value in (shared | fixed_laws).items())
+    law_names = {part: ours[0].selection.command.by_kind[part] for part in PARTS if part in shared}
+    by_path = models_by_path(listed(models))
+    are_doe2 = _are_doe2(by_path, doe2_wind is not None or indoor_temp is not None or bool(library))
     design = Design(
-        models=models_by_path(listed(models)),
+        models=by_path,
         weather=listed(weather),
-        terrains=terrains,
+        terrains=list(dict.fromkeys(map(check_terrain, listed(terrain)))),
         sets=compared_sets,
         out=Path(out),
+        quantity=CONDUCTION if are_doe2 else ENERGY,
+        shared=shared | law_names,
         spread=spread,
         savings=savings,
         fixed_sizing=fixed_sizing,
-        fixed_laws=fixed_laws,
-        flags=flags,
+        annual=annual,
+        design_day=design_day,
+        upgrade=upgrade,
+        energyplus=Path(energyplus) if energyplus else None,
+        scheduler=scheduler,
+        timeout=timeout,
     )
-    _check_models(design)
-    folder = StudyFolder(design.out)
-    method: Method[Any, Any]
-    if _are_doe2(design.models, doe2_wind is not None or indoor_temp is not None or bool(library)):
-        from .conduction import Conduction, check_options
+    if savings:
+        _check_variants(design)
+    progress = progress or (lambda done: None)
+    if are_doe2:
+        from .conduction import Conduction
 
-        others = {"--energyplus": energyplus, "--scheduler": scheduler, "--timeout": timeout}
-        check_options(design, {**design.flags, **others, "--terrain": terrains})
-        method = Conduction(design, indoor_temp, doe2_wind, listed(library))
-    else:
-        execute: Executor = partial(run_locally, jobs=jobs)
-        if scheduler is not None:
-            execute = partial(run_on_cluster, address=scheduler, jobs=jobs)
-        options = EngineOptions(None, annual, design_day, Path(energyplus) if energyplus else None)
-        method = Simulations(design, folder, options, execute, upgrade, timeout)
-    return conduct(design, method, folder, progress or (lambda done: None))
-
-
-def _flag(keyword: str, value: object) -> tuple[str, object]:
-    """Return the command line's form of a keyword argument."""
-    name = keyword.replace("_", "-")
-    return (f"--no-{name}", True) if value is False else (f"--{name}", value)
+        return conduct(design, Conduction(design, indoor_temp, doe2_wind, listed(library)), progress)
+    return conduct(design, Simulations(design, jobs), progress)
 
 
 def _read_sets(sets: list[Any], spread: bool, shared: SelectionOptions) -> list[ComparedSet]:
@@ -191,11 +176,8 @@ def _read_sets(sets: list[Any], spread: bool, shared: SelectionOptions) -> list[
     return [*found[: len(SPREAD_SETS)], *mixes, *found[len(SPREAD_SETS) :]]
 
 
-def _check_models(design: Design) -> None:
-    if not design.models:
-        raise InputError("There is no model to compare. Give at least one.")
-    if not design.savings:
-        return
+def _check_variants(design: Design) -> None:
+    """Refuse models between which there is no saving."""
     base, *variants = label_paths(design.models).values()
     if not variants:
         raise InputError(
@@ -215,6 +197,8 @@ def _check_models(design: Design) -> None:
 
 def _are_doe2(models: Collection[Path], has_doe2_options: bool) -> bool:
     """Tell a study of DOE-2 models from one of EnergyPlus models, and refuse a mix."""
+    if not models:
+        raise InputError("There is no model to compare. Give at least one.")
     doe2 = [path for path in models if path.suffix.lower() == ".inp"]
     others = [path for path in models if path not in doe2]
     if doe2 and others:

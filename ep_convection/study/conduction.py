@@ -6,9 +6,8 @@ A run takes seconds, so none is kept for a repeat.
 import platform
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -26,86 +25,39 @@ from ..roof.envelope import INDOOR_TEMP_C, Envelope, Flow, Job
 from ..selection.values import check_number
 from ..version import __version__
 from .inputs import Design, joined
-from .metrics import CONDUCTION, GAIN, LOSS, Metric
+from .metrics import CONDUCTION, GAIN, LOSS
 from .pipeline import Ending, Method, Progress, Request
 from .records import shapes_if_possible
 from .report import SURFACES_CSV
-from .results import RunDetails, Study, StudyRun, SurfaceHeat, once_each
+from .results import (
+    CONDUCTED,
+    ConductionStudy,
+    RunDetails,
+    Study,
+    StudyRun,
+    SurfaceConduction,
+    SurfaceHeat,
+    once_each,
+)
 
-QUANTITY = "conduction through the envelope"
-#: Why each option of `compare` has no meaning for a DOE-2 model.
-_NOT_FOR_DOE2 = {
-    "-D": "The whole weather file is always solved, and design days are not",
-    "--fixed-sizing": "No equipment is simulated",
-    "--terrain": "The wind follows the model's own TERRAIN-PAR1 and TERRAIN-PAR2",
-    "--condensation": "Every surface is solved dry",
-    "--replace-stated": "A DOE-2 model states no h",
-    "--energyplus": "EnergyPlus is not run",
-    "--upgrade": "EnergyPlus is not run",
-    "--scheduler": "It is solved on this machine, in seconds",
-    "--timeout": "It is solved in this process, in seconds",
-}
 _Request = Request[EnvelopeModel, Envelope]
 
 
-@dataclass(frozen=True)
-class SurfaceConduction:
-    """One surface in one run: a row of surfaces.csv. Areas and heat are after multipliers."""
-
-    model: str
-    weather: str
-    set: str
-    surface: str
-    #: "roof", "wall", "window" or "floor". A door counts as what it lies in.
-    kind: str
-    space: str
-    construction: str
-    #: A wall's is without its windows and doors, and a window's is with its frame.
-    area_m2: float
-    tilt_deg: float
-    azimuth_deg: float
-    #: From the outside face to the room.
-    conductance_w_m2k: float
-    #: "doe2" is DOE-2's own formula.
-    correlation: str
-    roughness: str
-    mean_h_w_m2k: float
-    conduction_gain_kwh: float
-    conduction_loss_kwh: float
-    #: From the baseline. None for the baseline, and if that failed.
-    conduction_gain_kwh_change: float | None = None
-    conduction_loss_kwh_change: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class ConductionStudy(Study):
-    """What `compare` gave for DOE-2 models. It has the fields of `Study` too, with conduction in its runs."""
-
-    quantity: str = QUANTITY
-    indoor_temp_c: float
-    #: "local" or "station": the wind that DOE-2's formula was taken to use.
-    doe2_wind: str
-    #: Those two and the other assumptions, in sentences.
-    assumptions: list[str]
-    surfaces_csv: Path
-    #: By model, weather file and set, and then in the model's order.
-    surfaces: list[SurfaceConduction]
-    #: The versions, the SHA-256 of each file that was read, and the correlations' sources.
-    provenance: dict[str, Any]
-
-    @property
-    def metrics(self) -> Mapping[str, Metric]:
-        return CONDUCTION.metrics
-
-    def _notes(self) -> list[str]:
-        return [*super()._notes(), *self.assumptions]
-
-
-def check_options(design: Design, given: Mapping[str, object]) -> None:
-    """Refuse what has no meaning for a DOE-2 model. `given` holds the options' values by their flags."""
-    lead = f"{next(iter(design.models))}: this is a DOE-2 model, for which compare gives the {QUANTITY}."
-    for option, reason in _NOT_FOR_DOE2.items():
-        if given.get(option):
+def _check_options(design: Design) -> None:
+    """Refuse what has no meaning for a DOE-2 model."""
+    lead = f"{next(iter(design.models))}: this is a DOE-2 model, for which compare gives the {CONDUCTED}."
+    for given, option, reason in (
+        (design.design_day, "-D", "The whole weather file is always solved, and design days are not"),
+        (design.fixed_sizing, "--fixed-sizing", "No equipment is simulated"),
+        (design.terrains, "--terrain", "The wind follows the model's own TERRAIN-PAR1 and TERRAIN-PAR2"),
+        (design.shared.get("condensation"), "--condensation", "Every surface is solved dry"),
+        (design.shared.get("replace_stated"), "--replace-stated", "A DOE-2 model states no h"),
+        (design.energyplus, "--energyplus", "EnergyPlus is not run"),
+        (design.upgrade, "--upgrade", "EnergyPlus is not run"),
+        (design.scheduler, "--scheduler", "It is solved on this machine, in seconds"),
+        (design.timeout, "--timeout", "It is solved in this process, in seconds"),
+    ):
+        if given:
             raise InputError(f"{lead} {reason}, so leave out {flag(option)}.")
     for selection in (compared.selection for compared in design.sets):
         if ENGINE_SETS.get(selection.set or ""):
@@ -126,11 +78,10 @@ def check_options(design: Design, given: Mapping[str, object]) -> None:
 class Conduction(Method[EnvelopeModel, Envelope]):
     """Each run is a solution of our own solver, in this process."""
 
-    quantity = CONDUCTION
-
     def __init__(
         self, design: Design, indoor_temp_c: float | None, wind: str | None, libraries: Sequence[PathLike]
     ) -> None:
+        _check_options(design)
         indoors = INDOOR_TEMP_C if indoor_temp_c is None else indoor_temp_c
         self._indoors = check_number(indoors, flag("--indoor-temp"), -40.0, 60.0)
         self._wind = check_wind(LOCAL if wind is None else wind)
@@ -151,8 +102,8 @@ class Conduction(Method[EnvelopeModel, Envelope]):
         self._models[label] = read_envelope(path, self._libraries)
         return self._models[label]
 
-    def kinds(self, model: EnvelopeModel) -> set[str]:
-        return {surface.kind for surface in model.assemblies.found}
+    def survey(self, model: EnvelopeModel) -> tuple[set[str], bool]:
+        return {surface.kind for surface in model.assemblies.found}, False
 
     def files(self, requests: Sequence[_Request]) -> tuple[list[Role], list[Role]]:
         return self._inputs, [(self._design.out / SURFACES_CSV, "the table of surfaces")]
@@ -171,21 +122,19 @@ class Conduction(Method[EnvelopeModel, Envelope]):
             raise InputError(joined(errors))
         return endings
 
-    def completed(self, study: Study) -> tuple[Study, dict[Path, list[dict[str, Any]]]]:
-        surfaces = [row for rows in self._rows.values() for row in rows]
+    def completed(self, study: Study) -> Study:
         left_out = {label: _left_out(model) for label, model in self._models.items()}
         gaps = once_each(
             (label, "", f"the results leave out {text}.") for label, text in left_out.items() if text
         )
-        finding = " ".join([study.finding, f"This is {QUANTITY}, not the building's energy use.", *gaps])
-        path = self._design.out / SURFACES_CSV
-        completed = ConductionStudy(
+        finding = " ".join([study.finding, f"This is {CONDUCTED}, not the building's energy use.", *gaps])
+        return ConductionStudy(
             **vars(replace(study, finding=finding)),
             indoor_temp_c=self._indoors,
             doe2_wind=self._wind,
             assumptions=self._assumptions(),
-            surfaces_csv=path,
-            surfaces=surfaces,
+            surfaces_csv=self._design.out / SURFACES_CSV,
+            surfaces=[row for rows in self._rows.values() for row in rows],
             provenance={
                 "ep_convection": __version__,
                 "python": platform.python_version(),
@@ -194,7 +143,6 @@ class Conduction(Method[EnvelopeModel, Envelope]):
                 "citations": self._citations,
             },
         )
-        return completed, {path: [vars(row) for row in surfaces]}
 
     def _assumptions(self) -> list[str]:
         return [

@@ -26,18 +26,13 @@ _FLOWS = {
 _NET_GAIN = ("net heat gain", 1, -1)
 
 
-def finding(
-    design: Design,
-    quantity: Quantity,
-    cases: Sequence[Case],
-    bands: Sequence[Band],
-    savings: Sequence[Saving],
-) -> str:
+def finding(design: Design, cases: Sequence[Case], bands: Sequence[Band], savings: Sequence[Saving]) -> str:
     """Return the answer, and then whatever limits it."""
+    quantity = design.quantity
     if design.savings:
-        sentences = [*_savings(quantity, savings), *_limits(design, quantity, cases, savings)]
+        sentences = [*_savings(quantity, savings), *_limits(design, cases, savings)]
     elif design.spread:
-        sentences = [*_bands(quantity, cases, bands), *_limits(design, quantity, cases, bands)]
+        sentences = [*_bands(quantity, cases, bands), *_limits(design, cases, bands)]
     else:
         sentences = list(_changes(quantity, cases))
     runs = [run for case in cases for run in case.runs]
@@ -138,9 +133,7 @@ def _has_band_runs(case: Case) -> bool:
     return all(run.values for run in case.runs if run.set in BAND_RUNS)
 
 
-def _limits(
-    design: Design, quantity: Quantity, cases: Sequence[Case], items: Sequence[Band] | Sequence[Saving]
-) -> Iterator[str]:
+def _limits(design: Design, cases: Sequence[Case], items: Sequence[Band] | Sequence[Saving]) -> Iterator[str]:
     """Say which sets lie outside the bands of results or of savings, and what the bands leave out."""
     if not items:
         return
@@ -149,7 +142,7 @@ def _limits(
     for label in dict.fromkeys(label for item in banded for label in item.outside):
         outside = [_named(item, many) for item in banded if label in item.outside]
         where = f"{len(outside)} of the {len(banded)} bands" if many else f"the band for {_listed(outside)}"
-        who = f"{quantity.own_convection} (as-is)" if label == AS_IS else f"The set {label}"
+        who = f"{design.quantity.own_convection} (as-is)" if label == AS_IS else f"The set {label}"
         yield f"{who} lies outside {where}."
     if any(case.has_only_design_days for case in cases):
         yield "Where only design days were run, the energies are theirs and not a year's."
@@ -179,7 +172,7 @@ def _undriven_share(details: RunDetails) -> float:
 
 def _shared_choices(design: Design) -> Iterator[str]:
     """Say which laws the options put in place of the sets' own, since the sets keep their names."""
-    laws = [f"{law} on the {PARTS[part]}" for part, law in design.fixed_laws.items()]
+    laws = [f"{design.shared[part]} on the {name}" for part, name in PARTS.items() if part in design.shared]
     untouched = [compared.label for compared in design.sets if compared.label in ENGINE_SETS]
     if laws:
         but = f" but {_listed(untouched)}" if untouched else ""

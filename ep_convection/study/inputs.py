@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from ..correlations.sets import ENGINE_SETS
 from ..energyplus.model.companions import find_companions
-from ..energyplus.model.document import Document
+from ..energyplus.model.document import Document, parse_model
 from ..energyplus.openstudio.translating import KeptTranslation, keep_translation
 from ..energyplus.simulation.inputs import check_named_weather, statistics_file
 from ..energyplus.simulation.steps import EngineOptions, check_model, check_runnable
@@ -17,6 +17,7 @@ from ..files import ModelLike, PathLike, Role, read_bytes, sha256
 from ..selection.options import ConvectionSelection, SelectionOptions, select
 from ..selection.user_laws import Named
 from ..weather import open_weather
+from .metrics import ENERGY, Quantity
 
 _Read = TypeVar("_Read")
 
@@ -54,6 +55,14 @@ class StudyModel:
     upgraded: Upgraded | None = None
     translated: KeptTranslation | None = None
 
+    @property
+    def derived(self) -> list[Upgraded | KeptTranslation]:
+        """The models that were made from the user's, and that are kept in the study's folder."""
+        return [item for item in (self.upgraded, self.translated) if item]
+
+    def parse(self) -> Document:
+        return parse_model(self.file.path, self.file.data)
+
 
 @dataclass(frozen=True)
 class ComparedSet:
@@ -77,13 +86,24 @@ class Design:
     terrains: list[str]
     sets: list[ComparedSet]
     out: Path
-    spread: bool
-    savings: bool
-    fixed_sizing: bool
-    #: By part, the law that takes the place of each set's own.
-    fixed_laws: Mapping[str, str]
-    #: The options that were given and bear on the results, by their flags. A switch has the value True.
-    flags: Mapping[str, object]
+    quantity: Quantity = ENERGY
+    #: By keyword, the selection's options that were given for all sets. Laws go by their names.
+    shared: Mapping[str, object] = field(default_factory=dict)
+    spread: bool = False
+    savings: bool = False
+    fixed_sizing: bool = False
+    annual: bool = False
+    design_day: bool = False
+    upgrade: bool = False
+    energyplus: Path | None = None
+    scheduler: str | None = None
+    timeout: float | None = None
+
+    @property
+    def alters_sets(self) -> bool:
+        """Whether an option changes the laws of the band's runs, which it never does for `as-is`."""
+        keywords = ("roof", "wall", "window", "config", "condensation", "replace_stated")
+        return any(self.shared.get(keyword) for keyword in keywords)
 
     @property
     def files(self) -> list[Role]:

@@ -1,30 +1,25 @@
 """The course of a study: lay its runs out, have a method do them, and write what they show."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, product
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from ..energyplus.simulation.inputs import default_weather
 from ..errors import InputError
 from ..files import Role, exclusive, protect_inputs
 from .findings import finding, saving_warnings
-from .folder import StudyFolder
 from .inputs import ComparedSet, Design, label_paths, read_each
-from .metrics import Quantity, changes_from
-from .records import STUDY_FORMAT
-from .report import files_written, write_outputs
-from .results import Band, Case, RunDetails, Saving, Study, StudyRun, once_each
+from .metrics import changes_from
+from .records import STUDY_FORMAT, read_json
+from .report import REPORT, SUMMARY, TABLE, files_written, write_outputs
+from .results import BandScope, Case, RunDetails, Saving, Study, StudyRun, once_each
 from .spread import bands, pairs, parts_of, savings
 
 Model = TypeVar("Model")
 Climate = TypeVar("Climate")
 Progress = Callable[[float], None]
-
-#: Options that change the band's runs but not `as-is`, which is then no mix of the same study.
-_NOT_IN_AS_IS = {"--roof", "--wall", "--window", "--config", "--condensation", "--replace-stated"}
 
 
 @dataclass(frozen=True)
@@ -46,77 +41,60 @@ class Ending:
     details: RunDetails | None = None
 
 
-class Method(ABC, Generic[Model, Climate]):
+class Method(Protocol[Model, Climate]):
     """A way to run a case: EnergyPlus, or our own solver on the envelope of a DOE-2 model."""
 
-    quantity: Quantity
-
-    @abstractmethod
     def read_weather(self, path: Path) -> Climate:
         """Read a weather file, or raise `InputError`."""
 
-    @abstractmethod
     def read_model(self, path: Path, label: str, has_weather: bool) -> Model:
         """Read a model, or raise `InputError`."""
 
-    @abstractmethod
-    def kinds(self, model: Model) -> set[str]:
-        """Return the kinds of outdoor surface that a model has."""
+    def survey(self, model: Model) -> tuple[set[str], bool]:
+        """Return a model's kinds of outdoor surface, and whether it is known to have `doe2` on them all."""
 
-    def has_doe2_throughout(self, label: str) -> bool:
-        """Tell whether the model with this label, as it is, equals the law `doe2` on every surface."""
-        return False
-
-    @abstractmethod
     def files(self, requests: Sequence[Request[Model, Climate]]) -> tuple[list[Role], list[Role]]:
         """Return the files that the method reads and writes, besides those of every study."""
 
-    @abstractmethod
     def run(self, requests: Sequence[Request[Model, Climate]], progress: Progress) -> list[Ending]:
         """Do the runs, and return their endings in the same order. Raise only if all input is unusable."""
 
-    @abstractmethod
-    def completed(self, study: Study) -> tuple[Study, dict[Path, list[dict[str, Any]]]]:
-        """Return the study with what only this method knows, and the rows of any tables of its own."""
+    def completed(self, study: Study) -> Study:
+        """Return the study with what only this method knows."""
 
 
-def conduct(design: Design, method: Method[Any, Any], folder: StudyFolder, progress: Progress) -> Study:
+def conduct(design: Design, method: Method[Any, Any], progress: Progress) -> Study:
     """Carry a study out, and write its files."""
-    laid_out, parts = _lay_out(design, method)
+    read_json(design.out / SUMMARY)  # which refuses the folder of a newer release
+    laid_out, scopes = _lay_out(design, method)
     requests = [item for item in laid_out if isinstance(item, Request)]
     read, written = method.files(requests)
-    written += files_written(design, folder)
-    protect_inputs(dict.fromkeys([*design.files, *read]), dict.fromkeys(written))
+    protect_inputs(dict.fromkeys([*design.files, *read]), dict.fromkeys([*written, *files_written(design)]))
     with exclusive(design.out):
         in_order = iter(method.run(requests, progress))
         endings = [next(in_order) if isinstance(item, Request) else item for item in laid_out]
-        cases = gather_cases(endings, parts)
-        if design.spread and _NOT_IN_AS_IS.isdisjoint(design.flags):
-            credible = set(filter(method.has_doe2_throughout, parts))
-            cases = [replace(case, as_is_credible=case.runs[0].model in credible) for case in cases]
+        cases = gather_cases(endings, scopes)
         if design.savings:
             cases = _over_one_period(cases)
-        study, tables = method.completed(summarise(design, method.quantity, cases, folder))
-        return write_outputs(design, method.quantity, study, cases, tables, folder)
+        return write_outputs(design, method.completed(summarise(design, cases)), cases)
 
 
 def _lay_out(
     design: Design, method: Method[Any, Any]
-) -> tuple[list[Request[Any, Any] | Ending], dict[str, list[str]]]:
-    """Return each run, as a request or as a failure, and the parts that each model's band varies."""
+) -> tuple[list[Request[Any, Any] | Ending], dict[str, BandScope]]:
+    """Return each run, as a request or as a failure, and the scope of each model's band by its label."""
     given: Mapping[str, Any] = read_each(design.weather, method.read_weather) if design.weather else {}
     labels = {path: label for label, path in label_paths(design.models).items()}
-    parts: dict[str, list[str]] = {}
+    scopes = dict.fromkeys(labels.values(), BandScope())
 
     def read(path: Path) -> tuple[Any, Mapping[str, Any]]:
-        climates = given
         default = None if given else default_weather(design.models[path])
-        if default:
-            climates = {default.name: method.read_weather(default)}
+        climates = {default.name: method.read_weather(default)} if default else given
         model = method.read_model(path, labels[path], bool(climates))
         if design.spread:
-            present = parts_of(method.kinds(model))
-            parts[labels[path]] = [part for part in present if part not in design.fixed_laws]
+            kinds, has_doe2_throughout = method.survey(model)
+            parts = [part for part in parts_of(kinds) if part not in design.shared]
+            scopes[labels[path]] = BandScope(parts, has_doe2_throughout and not design.alters_sets)
         return model, climates
 
     models = read_each(design.models, read)
@@ -126,7 +104,7 @@ def _lay_out(
     laid_out: list[Request[Any, Any] | Ending] = []
     for name, found in models.items():
         model, climates = (found, given) if isinstance(found, InputError) else found
-        weathers, sets = (climates or {"": None}).items(), design.sets_for(parts.get(name, []))
+        weathers, sets = (climates or {"": None}).items(), design.sets_for(scopes[name].parts)
         for (climate, weather), terrain, compared in product(weathers, design.terrains or [""], sets):
             run = StudyRun(name, climate, compared.label, "failed", terrain=terrain)
             faults = [item for item in (model, weather) if isinstance(item, InputError)]
@@ -134,10 +112,10 @@ def _lay_out(
                 laid_out.append(Ending(replace(run, error=str(faults[0]))))
             else:
                 laid_out.append(Request(model, weather, compared, run))
-    return laid_out, parts
+    return laid_out, scopes
 
 
-def gather_cases(endings: Sequence[Ending], parts: Mapping[str, list[str]]) -> list[Case]:
+def gather_cases(endings: Sequence[Ending], scopes: Mapping[str, BandScope]) -> list[Case]:
     """Gather the runs of each model, climate and terrain, and give each its changes from the first."""
     cases = []
     for _, group in groupby(
@@ -152,7 +130,7 @@ def gather_cases(endings: Sequence[Ending], parts: Mapping[str, list[str]]) -> l
                 run = replace(run, changes=changes, percent_changes=percents)
             runs.append(run)
         details = {ending.run.set: ending.details for ending in of_case if ending.details}
-        cases.append(Case(runs, details, parts.get(baseline.model, [])))
+        cases.append(Case(runs, details, scopes[baseline.model]))
     return cases
 
 
@@ -177,26 +155,25 @@ def _over_one_period(cases: Sequence[Case]) -> list[Case]:
     return [failed.get(case.title, case) for case in cases]
 
 
-def summarise(design: Design, quantity: Quantity, cases: Sequence[Case], folder: StudyFolder) -> Study:
+def summarise(design: Design, cases: Sequence[Case]) -> Study:
     """Return what the cases show: their bands, their savings and the finding."""
     runs = [run for case in cases for run in case.runs]
     labels = {run.set for run in runs}
     warnings = [(run.model, run.set, text) for run in runs for text in run.warnings]
-    found_bands: list[Band] = []
+    found_bands = [band for case in cases for band in bands(design, case)]
     found_savings: list[Saving] = []
-    for case in cases if design.spread else ():
-        found_bands += bands(case, quantity, design.fixed_sizing)
-    for base, variant in pairs(cases) if design.savings else ():
-        found_savings += savings(base, variant, quantity, design.spread, design.fixed_sizing)
-        warnings += saving_warnings(base, variant)
+    if design.savings:
+        for base, variant in pairs(cases):
+            found_savings += savings(design, base, variant)
+            warnings += saving_warnings(base, variant)
     return Study(
         format=STUDY_FORMAT,
         sets=[compared.label for compared in design.sets if compared.label in labels],
         fixed_sizing=design.fixed_sizing,
-        finding=finding(design, quantity, cases, found_bands, found_savings),
+        finding=finding(design, cases, found_bands, found_savings),
         runs=runs,
-        report=folder.report,
-        results_csv=folder.table,
+        report=design.out / REPORT,
+        results_csv=design.out / TABLE,
         bands=found_bands,
         savings=found_savings,
         warnings=once_each(warnings),

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..energyplus.results.sqlite import HeatFlow, Totals
 from ..energyplus.results.summary import RunResult, mean_h
 from ..energyplus.runtime.arrays import Observations, Records
+from ..errors import InputError, flag
+from ..files import parse_json
 from ..geometry.surface import KINDS
 from ..picture.views import Shapes
 
@@ -48,6 +52,35 @@ class Record:
     h_by_wind_w_m2k: dict[str, list[float | None]]
     hottest_week: Week | None
     shapes: Shapes | None = field(default=None, repr=False)
+
+
+def load_record(path: Path) -> Record | None:
+    """Return a run's record, or None if it is missing or damaged."""
+    stored = read_json(path)
+    if stored is None:
+        return None
+    import cattrs
+
+    try:
+        return cattrs.structure(stored, Record)
+    except cattrs.BaseValidationError:
+        return None
+
+
+def read_json(path: Path) -> dict[str, Any] | None:
+    """Read one of a study's files, or return None if it is missing or damaged. A newer format is refused."""
+    try:
+        content = parse_json(path.read_bytes(), path)
+    except (OSError, ValueError):
+        return None
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        return None
+    if content["format"] > STUDY_FORMAT:
+        raise InputError(
+            f"{path}: this study has format {content['format']}, and this release reads format "
+            f"{STUDY_FORMAT}. Upgrade ep-convection, or choose another folder with {flag('-d')}."
+        )
+    return content
 
 
 def shapes_if_possible(make: Callable[[], Shapes]) -> Shapes | None:

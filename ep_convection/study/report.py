@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from json import dumps
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +16,132 @@ from ..geometry.surface import KINDS
 from ..picture import views
 from ..version import __version__
 from . import charts, findings, spread
-from .charts import draw_panels, main_sets, saving_panels, styles_of
-from .folder import StudyFolder, read_json
 from .inputs import Design
-from .metrics import Quantity
-from .records import STUDY_FORMAT
-from .results import Band, Case, RunDetails, Study, SurfaceHeat, failures, run_rows, saving_rows
+from .records import STUDY_FORMAT, read_json
+from .results import (
+    Band,
+    Case,
+    ConductionStudy,
+    RunDetails,
+    Study,
+    SurfaceHeat,
+    failures,
+    run_rows,
+    saving_rows,
+)
 
-_TEMPLATES = Path(__file__).with_name("templates")
+SUMMARY, TABLE, REPORT = "study.json", "results.csv", "report.html"
+SURFACES_CSV, _SAVINGS_CSV, _SAVINGS_CHART = "surfaces.csv", "savings.csv", "savings.png"
+#: The last report's drawings, and the SHA-256 of each file that the last study wrote.
+_DRAWINGS, _LEDGER = "runs/charts.json", "runs/written.json"
+#: How our files begin. That must do in a folder without a ledger, such as those of releases 0.1 and 0.2.
+_BEGINNINGS = {
+    SUMMARY: rb'\{\s*"format": \d+,\s*"sets": \[',
+    TABLE: rb"model,weather,set,status,(heating|conduction_gain)_kwh,",
+    REPORT: rb"(?s)<!DOCTYPE html>.{,400}<title>(Exterior convection|Conduction through the envelope)",
+    SURFACES_CSV: rb"model,weather,set,surface,kind,space,",
+    _SAVINGS_CSV: rb"model,weather,result,as_is,auto,base,",
+}
+
+
+def files_written(design: Design) -> list[Role]:
+    """Return what every study writes, for `protect_inputs`."""
+    roles = {SUMMARY: "the study's summary", TABLE: "the table of results", REPORT: "the report"}
+    roles |= dict.fromkeys((_DRAWINGS, _LEDGER), "a record of the study")
+    if design.savings:
+        roles |= {_SAVINGS_CSV: "the table of savings", _SAVINGS_CHART: "the chart of savings"}
+    return [(design.out / name, role) for name, role in roles.items()]
+
+
+def write_outputs(design: Design, study: Study, cases: Sequence[Case]) -> Study:
+    """Write the files, and return the study with their paths and with any warnings about them."""
+    out, problems = design.out, []
+    folder = _Folder(out)
+    folder.write(TABLE, run_rows(study))
+    if isinstance(study, ConductionStudy) and study.surfaces:
+        folder.write(SURFACES_CSV, [vars(row) for row in study.surfaces])
+    if study.savings:
+        folder.write(_SAVINGS_CSV, saving_rows(study))
+        study = replace(study, savings_csv=out / _SAVINGS_CSV)
+    panels = charts.saving_panels(study.savings)
+    if panels:
+        variant = "" if panels[0].by_case else f" of {panels[0].rows[0].case}"
+        title = f"Savings{variant} against {study.savings[0].base}"
+        try:
+            chart = charts.draw_panels(title, panels, charts.styles_of(study.sets))
+        except Exception as error:  # whatever a library raises
+            problems.append(f"{_SAVINGS_CHART} could not be drawn ({_cause(error)}).")
+        else:
+            folder.write(_SAVINGS_CHART, chart)
+            study = replace(study, savings_chart=out / _SAVINGS_CHART)
+
+    kept = read_json(out / _DRAWINGS)
+    problems += set_aside(out / _DRAWINGS, lambda content: kept is not None)
+    report = Report(design, study, (kept or {}).get("charts", {}))
+    folder.write(REPORT, report.html(cases).encode(errors="replace"))
+    write_atomically(out / _DRAWINGS, json.dumps({"format": STUDY_FORMAT, "charts": report.drawings}))
+
+    folder.make_room(SUMMARY)  # now, so that any notice of it is in the summary
+    study = replace(
+        study, warnings=[*study.warnings, *dict.fromkeys(report.problems), *problems, *folder.notices]
+    )
+    folder.write(SUMMARY, json.dumps(asdict(study), indent=2, default=str))
+    folder.remove_leftovers()
+    return study
+
+
+class _Folder:
+    """Replaces the last study's files. Any other file that is in the way is kept under another name."""
+
+    def __init__(self, out: Path) -> None:
+        self._out = out
+        ledger = read_json(out / _LEDGER)
+        self.notices = set_aside(out / _LEDGER, lambda content: ledger is not None)
+        self._digests: dict[str, str] = (ledger or {}).get("files") or self._recognised()
+        self._written: set[str] = set()
+
+    def _recognised(self) -> dict[str, str]:
+        ours = [name for name, beginning in _BEGINNINGS.items() if re.match(beginning, self._content(name))]
+        return {name: sha256(self._content(name)) for name in ours} if SUMMARY in ours else {}
+
+    def _content(self, name: str) -> bytes:
+        try:
+            return (self._out / name).read_bytes()
+        except OSError:
+            return b""
+
+    def make_room(self, name: str) -> None:
+        self.notices += set_aside(
+            self._out / name, lambda content: sha256(content) == self._digests.get(name)
+        )
+
+    def write(self, name: str, content: bytes | str | list[dict[str, Any]]) -> None:
+        """Write a file, or the rows of a CSV file, and enter it in the ledger."""
+        self.make_room(name)
+        if isinstance(content, list):
+            write_csv(self._out / name, list(content[0]), (list(row.values()) for row in content))
+        else:
+            write_atomically(self._out / name, content)
+        self._digests[name] = sha256(self._content(name))
+        self._written.add(name)
+        write_atomically(self._out / _LEDGER, json.dumps({"format": STUDY_FORMAT, "files": self._digests}))
+
+    def remove_leftovers(self) -> None:
+        """Remove what only an earlier study wrote, which would pass for a result of this one."""
+        for name in {SURFACES_CSV, _SAVINGS_CSV, _SAVINGS_CHART} - self._written:
+            if sha256(self._content(name)) == self._digests.get(name):
+                (self._out / name).unlink()
 
 
 class Report:
     """The report of a study. A drawing that fails is left out, and `problems` says so."""
 
-    def __init__(self, design: Design, quantity: Quantity, study: Study, kept: Mapping[str, str]) -> None:
+    def __init__(self, design: Design, study: Study, kept: Mapping[str, str]) -> None:
         """`kept` holds the `drawings` of the last report, so that a repeat need not load matplotlib."""
-        self._design, self._quantity, self._study, self._kept = design, quantity, study, kept
-        self._styles = charts.styles_of(charts.main_sets(study))
+        self._design, self._study, self._kept = design, study, kept
+        self._styles = charts.styles_of(study.sets)
         self._templates = Environment(
-            loader=FileSystemLoader(_TEMPLATES),
+            loader=FileSystemLoader(Path(__file__).with_name("templates")),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,
@@ -56,7 +162,7 @@ class Report:
             paragraphs = "".join(
                 f"<p>{escape(text)}</p>" for text in (self._study.finding, self.problems[-1])
             )
-            title = f"<title>{self._quantity.title}</title>"
+            title = f"<title>{self._design.quantity.title}</title>"
             return f'<!DOCTYPE html>\n<meta charset="utf-8">\n{title}\n{paragraphs}'
 
     def _page(self, cases: Sequence[Case]) -> str:
@@ -71,11 +177,11 @@ class Report:
         alone = replace(self._design, savings=False)
         self._templates.globals.update(
             study=self._study,
-            quantity=self._quantity,
+            quantity=self._design.quantity,
             styles=self._styles,
             bands=bands,
             links={case.title: f"#case-{n}" for n, case in enumerate(cases, 1) if case.details and cases[1:]},
-            finding_of=lambda case: findings.finding(alone, self._quantity, [case], bands[case.title], []),
+            finding_of=lambda case: findings.finding(alone, [case], bands[case.title], []),
             charts=charts,
             findings=findings,
             spread=spread,
@@ -84,11 +190,10 @@ class Report:
             choices=_choices,
             describe_check=describe_check,
         )
-        flags = [flag if value is True else f"{flag} {value}" for flag, value in self._design.flags.items()]
         return self._templates.get_template("report.html").render(
             cases=cases,
             failures=failures(self._study),
-            options=[*flags, *(f"--terrain {name}" for name in self._design.terrains)],
+            options=_as_flags(self._design),
             versions=versions,
             citations=_merged(item.citations for item in details),
             files=_merged(item.files for item in details),
@@ -121,7 +226,7 @@ class Report:
         return self._drawn(what, [vars(shapes), list(map(vars, sets)), bool(baseline)], draw)
 
     def _drawn(self, what: str, data: object, draw: Callable[[str], str]) -> Markup:
-        key = sha256(dumps([__version__, data]).encode())[:32]
+        key = sha256(json.dumps([__version__, data]).encode())[:32]
         try:
             self.drawings[key] = self.drawings.get(key) or self._kept.get(key) or draw(key)
         except Exception as error:  # whatever a library raises
@@ -135,6 +240,24 @@ class Report:
 
 def _cause(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
+
+
+def _as_flags(design: Design) -> list[str]:
+    """Return the options that bear on the results, as they are typed on the command line."""
+    switches = {"-a": design.annual, "-D": design.design_day, "--spread": design.spread}
+    switches |= {
+        "--savings": design.savings,
+        "--fixed-sizing": design.fixed_sizing,
+        "--upgrade": design.upgrade,
+    }
+    flags = [flag for flag, is_on in switches.items() if is_on]
+    for keyword, value in design.shared.items():
+        name = keyword.replace("_", "-")
+        if isinstance(value, bool):
+            flags.append(f"--{name}" if value else f"--no-{name}")
+        else:
+            flags.append(f"--{name} {value}")
+    return [*flags, *(f"--terrain {name}" for name in design.terrains)]
 
 
 def _merged(tables: Iterable[Mapping[str, str]]) -> dict[str, str]:
@@ -161,114 +284,3 @@ def _choices(details: RunDetails) -> dict[tuple[str, str, str], list[SurfaceHeat
 
 def _path(lines: Sequence[views.Line]) -> str:
     return "".join("M" + " ".join(f"{x:g} {y:g}" for x, y in line) for line in lines)
-
-
-SURFACES_CSV, _SAVINGS_CSV, _SAVINGS_CHART = "surfaces.csv", "savings.csv", "savings.png"
-#: Holds the SHA-256 of each file that the last study wrote.
-_LEDGER = Path("runs", "written.json")
-#: How our files begin. That must do in a folder without a ledger, such as those of releases 0.1 and 0.2.
-_BEGINNINGS = {
-    "study.json": rb'\{\s*"format": \d+,\s*"sets": \[',
-    "results.csv": rb"model,weather,set,status,(heating|conduction_gain)_kwh,",
-    "report.html": rb"(?s)<!DOCTYPE html>.{,400}<title>(Exterior convection|Conduction through the envelope)",
-    SURFACES_CSV: rb"model,weather,set,surface,kind,space,",
-    _SAVINGS_CSV: rb"model,weather,result,as_is,auto,base,",
-}
-
-
-def files_written(design: Design, folder: StudyFolder) -> list[Role]:
-    """Return what every study writes, for `protect_inputs`."""
-    files = [*folder.files_written(()), (design.out / _LEDGER, "a record of the study")]
-    if design.savings:
-        files.append((design.out / _SAVINGS_CSV, "the table of savings"))
-        files.append((design.out / _SAVINGS_CHART, "the chart of savings"))
-    return files
-
-
-class _Writer:
-    """Replaces the last study's files. Any other file that is in the way is kept under another name."""
-
-    def __init__(self, out: Path) -> None:
-        self._out = out
-        self.notices = set_aside(out / _LEDGER, lambda content: read_json(out / _LEDGER) is not None)
-        ledger = read_json(out / _LEDGER) or {}
-        self._digests: dict[str, str] = ledger.get("files") or self._recognised()
-        self._written: set[str] = set()
-
-    def _recognised(self) -> dict[str, str]:
-        found = {}
-        for name, beginning in _BEGINNINGS.items():
-            content = self._content(name)
-            if re.match(beginning, content):
-                found[name] = sha256(content)
-        return found if "study.json" in found else {}
-
-    def _content(self, name: str) -> bytes:
-        try:
-            return (self._out / name).read_bytes()
-        except OSError:
-            return b""
-
-    def clear(self, path: Path) -> None:
-        """Make room for a file."""
-        self.notices += set_aside(path, lambda content: sha256(content) == self._digests.get(path.name))
-
-    def write(self, path: Path, content: bytes | str | list[dict[str, Any]]) -> None:
-        """Write a file, or the rows of a CSV file, and enter it in the ledger."""
-        self.clear(path)
-        if isinstance(content, list):
-            write_csv(path, list(content[0]), (list(row.values()) for row in content))
-        else:
-            write_atomically(path, content)
-        self._digests[path.name] = sha256(self._content(path.name))
-        self._written.add(path.name)
-        write_atomically(self._out / _LEDGER, json.dumps({"format": STUDY_FORMAT, "files": self._digests}))
-
-    def remove_leftovers(self) -> None:
-        """Remove what only an earlier study wrote, which would pass for a result of this one."""
-        for name in {SURFACES_CSV, _SAVINGS_CSV, _SAVINGS_CHART} - self._written:
-            if sha256(self._content(name)) == self._digests.get(name):
-                (self._out / name).unlink()
-
-
-def write_outputs(
-    design: Design,
-    quantity: Quantity,
-    study: Study,
-    cases: Sequence[Case],
-    tables: Mapping[Path, list[dict[str, Any]]],
-    folder: StudyFolder,
-) -> Study:
-    """Write the files, and return the study with their paths and with any warnings about them."""
-    writer, problems = _Writer(design.out), []
-    writer.write(folder.table, run_rows(study))
-    for path, rows in tables.items():
-        if rows:
-            writer.write(path, rows)
-    if study.savings:
-        writer.write(design.out / _SAVINGS_CSV, saving_rows(study))
-        study = replace(study, savings_csv=design.out / _SAVINGS_CSV)
-    panels = saving_panels(study.savings)
-    if panels:
-        variant = "" if panels[0].by_case else f" of {panels[0].rows[0].case}"
-        title = f"Savings{variant} against {study.savings[0].base}"
-        try:
-            chart = draw_panels(title, panels, styles_of(main_sets(study)))
-        except Exception as error:  # whatever a library raises
-            problems.append(f"{_SAVINGS_CHART} could not be drawn ({type(error).__name__}: {error}).")
-        else:
-            writer.write(design.out / _SAVINGS_CHART, chart)
-            study = replace(study, savings_chart=design.out / _SAVINGS_CHART)
-
-    kept = read_json(folder.charts)
-    problems += set_aside(folder.charts, lambda content: kept is not None)
-    report = Report(design, quantity, study, (kept or {}).get("charts", {}))
-    writer.write(folder.report, report.html(cases).encode(errors="replace"))
-    write_atomically(folder.charts, json.dumps({"format": STUDY_FORMAT, "charts": report.drawings}))
-
-    writer.clear(folder.summary)
-    warnings = [*study.warnings, *dict.fromkeys(report.problems), *problems, *writer.notices]
-    study = replace(study, warnings=warnings)
-    writer.write(folder.summary, json.dumps(asdict(study), indent=2, default=str))
-    writer.remove_leftovers()
-    return study

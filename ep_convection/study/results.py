@@ -11,13 +11,14 @@ from ..energyplus.results.sqlite import HeatFlow
 from ..errors import some_of
 from ..frames import Tabular, frame
 from ..picture.views import Shapes
-from .metrics import ALL_METRICS, METRICS, Metric
+from .metrics import ALL_METRICS, CONDUCTION, METRICS, Metric
 from .records import Record
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 DESIGN_DAYS = "design days"
+CONDUCTED = "conduction through the envelope"
 
 
 @dataclass(frozen=True)
@@ -195,6 +196,59 @@ class Study(Tabular):
         return [run for run in self.runs if run.status != "ok"]
 
 
+@dataclass(frozen=True)
+class SurfaceConduction:
+    """One surface in one run: a row of surfaces.csv. Areas and heat are after multipliers."""
+
+    model: str
+    weather: str
+    set: str
+    surface: str
+    #: "roof", "wall", "window" or "floor". A door counts as what it lies in.
+    kind: str
+    space: str
+    construction: str
+    #: A wall's is without its windows and doors, and a window's is with its frame.
+    area_m2: float
+    tilt_deg: float
+    azimuth_deg: float
+    #: From the outside face to the room.
+    conductance_w_m2k: float
+    #: "doe2" is DOE-2's own formula.
+    correlation: str
+    roughness: str
+    mean_h_w_m2k: float
+    conduction_gain_kwh: float
+    conduction_loss_kwh: float
+    #: From the baseline. None for the baseline, and if that failed.
+    conduction_gain_kwh_change: float | None = None
+    conduction_loss_kwh_change: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConductionStudy(Study):
+    """What `compare` gave for DOE-2 models. It has the fields of `Study` too, with conduction in its runs."""
+
+    quantity: str = CONDUCTED
+    indoor_temp_c: float
+    #: "local" or "station": the wind that DOE-2's formula was taken to use.
+    doe2_wind: str
+    #: Those two and the other assumptions, in sentences.
+    assumptions: list[str]
+    surfaces_csv: Path
+    #: By model, weather file and set, and then in the model's order.
+    surfaces: list[SurfaceConduction]
+    #: The versions, the SHA-256 of each file that was read, and the correlations' sources.
+    provenance: dict[str, Any]
+
+    @property
+    def metrics(self) -> Mapping[str, Metric]:
+        return CONDUCTION.metrics
+
+    def _notes(self) -> list[str]:
+        return [*super()._notes(), *self.assumptions]
+
+
 def run_rows(study: Study) -> list[dict[str, Any]]:
     """Return the rows of results.csv, at full precision."""
     rows = []
@@ -317,16 +371,23 @@ class RunDetails:
 
 
 @dataclass(frozen=True)
+class BandScope:
+    """What the band of one model covers."""
+
+    #: The parts that it varies, as keys of `spread.PARTS`.
+    parts: Sequence[str] = ()
+    #: Whether `as-is` is itself a mix of credible laws, which the band must then hold.
+    holds_as_is: bool = False
+
+
+@dataclass(frozen=True)
 class Case:
     """One model in one climate and terrain: a run for each set, the baseline first."""
 
     runs: Sequence[StudyRun]
     #: Of the runs that finished, by set.
     details: Mapping[str, RunDetails]
-    #: The parts of the model that the band varies.
-    parts: Sequence[str] = ()
-    #: Whether `as-is` is itself a mix of credible laws, which the band must then hold.
-    as_is_credible: bool = False
+    scope: BandScope = BandScope()
 
     @property
     def title(self) -> str:

@@ -1,34 +1,31 @@
 """The way to run the cases of EnergyPlus models: simulating those runs that the study's folder lacks."""
 
+import json
 import math
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from ..correlations.sets import ENGINE
-from ..energyplus.model.document import parse_model
 from ..energyplus.model.objects import OWN_PREFIX
 from ..energyplus.model.surfaces import read_scene
-from ..energyplus.openstudio.translating import KeptTranslation
 from ..energyplus.planning.algorithms import OutsideConvection
 from ..energyplus.planning.tags import MATRIX
 from ..energyplus.results.sqlite import ALL_END_USES
 from ..energyplus.simulation.steps import EngineOptions
 from ..energyplus.sources import load_model
-from ..energyplus.upgrade.option import Upgraded
 from ..errors import InputError
-from ..files import Role
-from .folder import StudyFolder
+from ..files import Role, write_atomically
+from .cluster import run_on_cluster
 from .inputs import Design, StudyModel, Weather, joined, read_runnable, read_weather
-from .metrics import COOLING, DESIGN_LOADS, ENERGY, HEATING
+from .metrics import COOLING, DESIGN_LOADS, HEATING
 from .pipeline import Ending, Method, Progress, Request
-from .records import Record
+from .records import Record, load_record
 from .results import RunDetails, Study, StudyRun, SurfaceHeat
-from .tasks import Outcome, Task, make_plans, refusal, with_present_paths
+from .tasks import Outcome, Task, make_plans, refusal, run_locally, with_present_paths
 
-Executor = Callable[..., Generator[tuple[str, Outcome], None, None]]
 _Request = Request[StudyModel, Weather]
 
 #: The greatest relative difference between a run's size and the baseline's.
@@ -41,115 +38,110 @@ _VERSIONS = {
 }
 
 
-@dataclass
 class Simulations(Method[StudyModel, Weather]):
-    """Each run is a simulation in EnergyPlus, on this machine or on a cluster."""
+    """Each run is a simulation in EnergyPlus, on this machine or on a cluster. `jobs` run at once."""
 
-    quantity = ENERGY
-
-    design: Design
-    folder: StudyFolder
-    options: EngineOptions
-    execute: Executor
-    upgrade: bool
-    #: In s.
-    timeout: float | None
-    #: The models that have runs, by their labels.
-    _models: dict[str, StudyModel] = field(default_factory=dict)
+    def __init__(self, design: Design, jobs: int | None) -> None:
+        self._design, self._jobs = design, jobs
+        self._options = EngineOptions(None, design.annual, design.design_day, design.energyplus)
+        #: The models that have runs, by their labels.
+        self._models: dict[str, StudyModel] = {}
 
     def read_weather(self, path: Path) -> Weather:
         return read_weather(path)
 
     def read_model(self, path: Path, label: str, has_weather: bool) -> StudyModel:
-        document = load_model(self.design.models[path], path)
-        model = read_runnable(document, self.options, self.design.out, label, has_weather, self.upgrade)
-        self._models[label] = model
-        return model
+        design = self._design
+        document = load_model(design.models[path], path)
+        self._models[label] = read_runnable(
+            document, self._options, design.out, label, has_weather, design.upgrade
+        )
+        return self._models[label]
 
-    def kinds(self, model: StudyModel) -> set[str]:
-        scene = read_scene(parse_model(model.file.path, model.file.data))
-        return {surface.kind for surface in scene.surfaces}
-
-    def has_doe2_throughout(self, label: str) -> bool:
-        file = self._models[label].file
-        document = parse_model(file.path, file.data)
+    def survey(self, model: StudyModel) -> tuple[set[str], bool]:
+        document = model.parse()
+        scene = read_scene(document)
         tagged = any(item.word("name").startswith(OWN_PREFIX) for item in document.objects(MATRIX.type))
-        return not tagged and OutsideConvection(document, read_scene(document)).algorithm == "doe-2"
+        has_doe2_throughout = not tagged and OutsideConvection(document, scene).algorithm == "doe-2"
+        return {surface.kind for surface in scene.surfaces}, has_doe2_throughout
 
     def files(self, requests: Sequence[_Request]) -> tuple[list[Role], list[Role]]:
-        tasks = list(map(self._task, requests))
         read: list[Role] = []
-        for task in tasks:
+        written: list[Role] = []
+        for task in map(self._task, requests):
             read.append((task.options.weather, "a weather file"))
-            read += (
+            read += [
                 (file.path, f"a file that {task.model.file.path.name} needs") for file in task.companions
-            )
+            ]
+            written += [(self._path(task.key, end), "a record of the study") for end in (".json", ".err")]
         for model in self._models.values():
-            if model.translated:
-                read += model.translated.translation.project.files()
-        written = self.folder.files_written({task.key for task in tasks})
-        written += (file for derived in self._derived_models() for file in derived.files_written)
+            read += model.translated.translation.project.files() if model.translated else []
+            written += [file for derived in model.derived for file in derived.files_written]
         return read, written
 
     def run(self, requests: Sequence[_Request], progress: Progress) -> list[Ending]:
-        for derived in self._derived_models():
-            derived.write()
+        for model in self._models.values():
+            for derived in model.derived:
+                derived.write()
         tasks = list(map(self._task, requests))
-        keys = [task.key for task in tasks]
-        by_key = dict(zip(keys, tasks, strict=True))
-        stored = {key: self.folder.load(key) for key in by_key}
+        by_key = {task.key: task for task in tasks}
+        stored = {key: load_record(self._path(key, ".json")) for key in by_key}
         missing = {key: task for key, task in by_key.items() if stored[key] is None}
         _check_sizable(missing.values())
         simulated = self._simulate(missing, progress)
         if sum(outcome.unusable for outcome in simulated.values()) == len(by_key):
             raise InputError(joined(refusal(task) or simulated[key].error for key, task in by_key.items()))
         endings, baseline = [], None
-        for request, task, key in zip(requests, tasks, keys, strict=True):
-            outcome = simulated.get(key) or Outcome(stored[key])
+        for request, task in zip(requests, tasks, strict=True):
+            outcome = simulated.get(task.key) or Outcome(stored[task.key])
             if not task.sized_by:
                 baseline = outcome.record
             elif baseline and outcome.record:
                 error = sizing_error(outcome.record, baseline)
                 outcome = Outcome(error=error) if error else outcome
-            endings.append(_ending(replace(request.run, key=key), task, outcome, key not in simulated))
+            endings.append(_ending(request.run, task, outcome, task.key not in simulated))
         return endings
 
-    def completed(self, study: Study) -> tuple[Study, dict[Path, list[dict[str, Any]]]]:
+    def completed(self, study: Study) -> Study:
         upgrades = {
             label: model.upgraded.describe() for label, model in self._models.items() if model.upgraded
         }
-        return replace(study, upgrades=upgrades), {}
+        return replace(study, upgrades=upgrades)
 
     def _task(self, request: _Request) -> Task:
-        baseline, weather = self.design.sets[0], request.weather
-        sized_by = baseline if self.design.fixed_sizing and request.compared is not baseline else None
+        baseline, weather = self._design.sets[0], request.weather
+        sized_by = baseline if self._design.fixed_sizing and request.compared is not baseline else None
         options = replace(
-            self.options, weather=weather.path if weather else None, terrain=request.run.terrain or None
+            self._options, weather=weather.path if weather else None, terrain=request.run.terrain or None
         )
-        return Task(request.model, weather, request.compared, sized_by, options, self.timeout)
+        return Task(request.model, weather, request.compared, sized_by, options, self._design.timeout)
 
-    def _derived_models(self) -> list[Upgraded | KeptTranslation]:
-        return [
-            item for model in self._models.values() for item in (model.upgraded, model.translated) if item
-        ]
+    def _path(self, key: str, suffix: str) -> Path:
+        return self._design.out / "runs" / f"{key}{suffix}"
 
     def _simulate(self, tasks: dict[str, Task], progress: Progress) -> dict[str, Outcome]:
-        """Carry the tasks out, and store each as soon as it ends."""
+        """Carry the tasks out, and store each as soon as it ends. A failed one leaves only its error file."""
         outcomes: dict[str, Outcome] = {}
         if not tasks:
             return outcomes
-        ending = self.execute(tasks, under_way=lambda shares: progress((len(outcomes) + shares) / len(tasks)))
-        with closing(ending):
-            for key, outcome in ending:
-                self.folder.store(key, outcome)
-                hint = f"\nThe engine's messages are in {self.folder.log(key)}" if outcome.log else ""
-                outcomes[key] = replace(outcome, log=b"", error=outcome.error and outcome.error + hint)
+        address = self._design.scheduler
+        execute = run_locally if address is None else partial(run_on_cluster, address)
+        ended = execute(tasks, self._jobs, lambda shares: progress((len(outcomes) + shares) / len(tasks)))
+        with closing(ended):
+            for key, outcome in ended:
+                error = outcome.error
+                if outcome.log:
+                    write_atomically(self._path(key, ".err"), outcome.log)
+                    error = error and f"{error}\nThe engine's messages are in {self._path(key, '.err')}"
+                if outcome.record:
+                    write_atomically(self._path(key, ".json"), json.dumps(asdict(outcome.record)))
+                outcomes[key] = replace(outcome, log=b"", error=error)
         return outcomes
 
 
 def _ending(run: StudyRun, task: Task, outcome: Outcome, cached: bool) -> Ending:
     if outcome.record is None:
-        return Ending(replace(run, error=outcome.error, warnings=task.notes))
+        return Ending(replace(run, key=task.key, error=outcome.error, warnings=task.notes))
     record = with_present_paths(outcome.record, task)
     finished = replace(
         run,
@@ -159,6 +151,7 @@ def _ending(run: StudyRun, task: Task, outcome: Outcome, cached: bool) -> Ending
         values=record.values,
         warnings=record.run.warnings,
         cached=cached,
+        key=task.key,
         recommendation=record.run.recommendation,
     )
     return Ending(finished, _details(record))
@@ -202,7 +195,7 @@ def _check_sizable(tasks: Iterable[Task]) -> None:
         label = task.compared.label
         if task.sized_by and label not in sizable:
             try:
-                make_plans(task)
+                make_plans(task, task.model.parse())
                 sizable.add(label)
             except InputError as error:
                 refusals.setdefault(label, error)

@@ -15,7 +15,8 @@ from itertools import combinations
 from typing import Any
 
 from ..correlations.sets import AS_IS
-from .metrics import ALL_METRICS, DESIGN_LOADS, Quantity
+from .inputs import Design
+from .metrics import ALL_METRICS, DESIGN_LOADS
 from .results import Band, Case, Saving
 
 #: The name of each part, by the option that chooses its law.
@@ -45,7 +46,7 @@ def _with_every_mix(case: Case, key: str) -> dict[str, float]:
     values = by_set(case, key)
     planned = [run.set for run in case.runs]
     for part, label in MIXES.items():
-        same = HIGHEST if part in case.parts else LOWEST
+        same = HIGHEST if part in case.scope.parts else LOWEST
         if label not in planned and same in values:
             values[label] = values[same]
     return values
@@ -99,18 +100,18 @@ def _span(values: Mapping[str, float], key: str, with_as_is: bool) -> dict[str, 
     }
 
 
-def _has_band(key: str, fixed_sizing: bool) -> bool:
+def _has_band(design: Design, key: str) -> bool:
     """With fixed sizing the design loads are equal by construction, which would pass for certainty."""
-    return not (fixed_sizing and key in DESIGN_LOADS)
+    return design.spread and not (design.fixed_sizing and key in DESIGN_LOADS)
 
 
-def bands(case: Case, quantity: Quantity, fixed_sizing: bool) -> Iterator[Band]:
+def bands(design: Design, case: Case) -> Iterator[Band]:
     """Yield the band of each result that the model has. There is none if one of the band's runs failed."""
     first = case.runs[0]
-    for key in quantity.banded:
+    for key in design.quantity.banded:
         values = _with_every_mix(case, key)
-        span = _span(values, key, case.as_is_credible)
-        if span and (span["low"] or span["high"]) and _has_band(key, fixed_sizing):
+        span = _span(values, key, case.scope.holds_as_is)
+        if span and (span["low"] or span["high"]) and _has_band(design, key):
             yield Band(
                 model=first.model,
                 weather=first.weather,
@@ -133,16 +134,14 @@ def pairs(cases: Sequence[Case]) -> Iterator[tuple[Case, Case]]:
             yield bases[first.weather, first.terrain], case
 
 
-def savings(
-    base: Case, variant: Case, quantity: Quantity, spread: bool, fixed_sizing: bool
-) -> Iterator[Saving]:
+def savings(design: Design, base: Case, variant: Case) -> Iterator[Saving]:
     """Yield a variant's saving in each result that both models have.
 
     Its band comes from the savings at the corners, and not from the bands of the two models.
     """
     first = variant.runs[0]
     planned = {run.set for case in (base, variant) for run in case.runs}
-    for key in quantity.saved:
+    for key in design.quantity.saved:
         before, after = _with_every_mix(base, key), _with_every_mix(variant, key)
         saved = {label: value - after[label] for label, value in before.items() if label in after}
         if not saved:
@@ -157,8 +156,8 @@ def savings(
             auto=saved.get(AUTO),
             by_set={label: value for label, value in saved.items() if label in planned},
         )
-        with_as_is = base.as_is_credible and variant.as_is_credible
-        span = _span(saved, key, with_as_is) if spread and _has_band(key, fixed_sizing) else {}
+        with_as_is = base.scope.holds_as_is and variant.scope.holds_as_is
+        span = _span(saved, key, with_as_is) if _has_band(design, key) else {}
         if span:
             saving = replace(saving, **span, includes_zero=span["low"] <= 0 <= span["high"])
         yield saving

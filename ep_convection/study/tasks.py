@@ -4,11 +4,12 @@ import json
 import tempfile
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..energyplus.engines.programs import find_expander, has_templates
-from ..energyplus.model.document import Document, parse_model
+from ..energyplus.model.document import Document
 from ..energyplus.planning.fixed_sizing import fix_sizing
 from ..energyplus.planning.plan import Plan, make_plan
 from ..energyplus.results.sqlite import read_totals, with_study_outputs
@@ -52,7 +53,7 @@ class Task:
         translated = self.model.translated
         return translated.translation.warnings(self.options.weather) if translated else []
 
-    @property
+    @cached_property
     def key(self) -> str:
         """A hash of all that decides the results. No path is part of it."""
         translated = self.model.translated
@@ -99,7 +100,7 @@ def carry_out(task: Task, process: EngineProcess, progress: Callable[[float], No
         log = Path(scratch, "eplusout.err")
         equipped = False
         try:
-            document = parse_model(task.model.file.path, task.model.file.data)
+            document = task.model.parse()
             with document.explaining_failures():
                 _check_machine(task, document)
                 equipped = True
@@ -154,9 +155,8 @@ def run_locally(
     return in_parallel(work, tasks, jobs, EngineProcess, tick=lambda: under_way(sum(shares.copy().values())))
 
 
-def make_plans(task: Task, document: Document | None = None) -> tuple[Plan, Plan | None]:
+def make_plans(task: Task, document: Document) -> tuple[Plan, Plan | None]:
     """Return a task's plan, and the plan that sizes it if that is another."""
-    document = document or parse_model(task.model.file.path, task.model.file.data)
     plan = make_plan(document, task.compared.selection, terrain=task.options.terrain)
     if not task.sized_by:
         return plan, None
@@ -166,7 +166,7 @@ def make_plans(task: Task, document: Document | None = None) -> tuple[Plan, Plan
 def refusal(task: Task) -> InputError | None:
     """Return the fault in a task's input, if any. Only in the caller's thread does `flag` know the caller."""
     try:
-        document = parse_model(task.model.file.path, task.model.file.data)
+        document = task.model.parse()
         with document.explaining_failures():
             make_plans(task, document)
             check_runnable(document, task.options)

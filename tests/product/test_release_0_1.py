@@ -8,7 +8,7 @@ from support import ROOT, bare_engine
 from support.interface import describe_interface
 
 import ep_convection
-from ep_convection.study.folder import StudyFolder
+from ep_convection.study.records import load_record
 
 RELEASE = ROOT / "tests" / "fixtures" / "release-0.1"
 
@@ -62,7 +62,7 @@ def test_the_study_folder(tmp_path):
     # Another version's runs stay readable, but are not reused.
     assert [run.cached for run in study.runs] == [ep_convection.__version__ == "0.1.0"] * 2
     for run in stored:
-        assert StudyFolder(folder).load(run["key"]).values == run["values"]
+        assert load_record(folder / "runs" / f"{run['key']}.json").values == run["values"]
 
 
 def test_no_public_name_argument_field_or_flag_is_gone():

@@ -1,7 +1,6 @@
 """What each release since 0.2 wrote still opens whole, and what it offered is still there."""
 
 import json
-import shutil
 from dataclasses import asdict
 
 import pytest
@@ -9,7 +8,7 @@ from support import EXAMPLES, ROOT
 from support.interface import describe_interface
 
 import ep_convection
-from ep_convection.study.folder import StudyFolder
+from ep_convection.study.records import load_record
 
 
 @pytest.fixture(params=["0.2", "0.3"])
@@ -57,13 +56,12 @@ def test_the_surface_file(release):
     assert ranked.part == "wall" and ranked.ranking[0].sunny_rmse_k < 1
 
 
-def test_the_study_folder(release, tmp_path):
-    folder = StudyFolder(shutil.copytree(release / "study", tmp_path / "study"))
-    runs = json.loads(folder.summary.read_bytes())["runs"]
+def test_the_study_folder(release):
+    runs = json.loads((release / "study" / "study.json").read_bytes())["runs"]
     assert len(runs) == 2
     for run in runs:
-        stored = json.loads((tmp_path / "study" / "runs" / f"{run['key']}.json").read_bytes())
-        assert holds(asdict(folder.load(run["key"])), stored)
+        path = release / "study" / "runs" / f"{run['key']}.json"
+        assert holds(asdict(load_record(path)), json.loads(path.read_bytes()))
 
 
 def test_no_public_name_argument_field_or_flag_is_gone(release):

@@ -129,7 +129,7 @@ def test_what_narrows_a_band_is_said():
     values = {"heating_kwh": at_corners(opposed, 1000, 1000), "design_heating_kw": [5] * 7}
     surfaces = [surface("roof", law=None), surface("wall", area=149)]
     runs = runs_of("a", **values, surfaces=surfaces, period="design days")
-    study, _ = made(*runs, fixed_sizing=True, fixed_laws={"window": "tarp"})
+    study, _ = made(*runs, fixed_sizing=True, shared={"window": "tarp"})
     assert [band.result for band in study.bands] == ["heating_kwh"]
     assert study.finding.endswith(
         "Where only design days were run, the energies are theirs and not a year's. Sizing is fixed, so the "

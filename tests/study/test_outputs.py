@@ -11,7 +11,7 @@ from support.models import JULY, pavilion, table
 from ep_convection import compare
 from ep_convection.energyplus.planning.plan import Plan
 from ep_convection.picture import views
-from ep_convection.study import charts, report
+from ep_convection.study import charts
 
 OURS = ["results.csv", "report.html", "study.json", "savings.csv", "savings.png"]
 
@@ -78,7 +78,7 @@ def fail(*arguments):
 
 def test_a_drawing_that_fails_is_left_out(repeat, tmp_path, monkeypatch):
     (tmp_path / "runs" / "charts.json").unlink()
-    for module, name in ((views, "views_of"), (charts, "draw_chart"), (report, "draw_panels")):
+    for module, name in ((views, "views_of"), (charts, "draw_chart"), (charts, "draw_panels")):
         monkeypatch.setattr(module, name, fail)
     study = repeat(savings=True)
     page = study.report.read_text(encoding="utf-8")

@@ -3,11 +3,10 @@
 from pathlib import Path
 
 from ep_convection.energyplus.results.sqlite import HeatFlow
-from ep_convection.study.folder import StudyFolder
 from ep_convection.study.inputs import ComparedSet, Design
 from ep_convection.study.metrics import ENERGY
 from ep_convection.study.pipeline import Ending, gather_cases, summarise
-from ep_convection.study.results import RunDetails, StudyRun, SurfaceHeat
+from ep_convection.study.results import BandScope, RunDetails, StudyRun, SurfaceHeat
 
 SPREAD = ["as-is", "auto", "lowest", "highest", "roofs high", "walls high", "glazing high"]
 
@@ -40,9 +39,9 @@ def runs_of(model, labels=SPREAD, **options):
 def made(*endings, parts=None, **options):
     """Return the study of these runs, and its cases."""
     labels = dict.fromkeys(ending.run.set for ending in endings)
-    design = {"models": {}, "weather": [], "terrains": [], "out": Path("none"), "fixed_laws": {}, "flags": {}}
-    design |= {"spread": "lowest" in labels, "savings": False, "fixed_sizing": False}
     sets = [ComparedSet(label, None, {}) for label in labels]
+    design = Design({}, [], [], sets, Path("none"), spread="lowest" in labels, **options)
     every_part = {ending.run.model: ["roof", "wall", "window"] for ending in endings}
-    cases = gather_cases(endings, every_part | (parts or {}))
-    return summarise(Design(sets=sets, **design | options), ENERGY, cases, StudyFolder(Path("none"))), cases
+    scopes = {model: BandScope(varied) for model, varied in (every_part | (parts or {})).items()}
+    cases = gather_cases(endings, scopes)
+    return summarise(design, cases), cases

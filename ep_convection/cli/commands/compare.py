@@ -182,9 +182,8 @@ def _progress_lines() -> Callable[[float], None]:
 
 def _print_summary(study: "Study", design_day: bool) -> None:
     from ...study.charts import opening_panels
-    from ...study.conduction import ConductionStudy
     from ...study.metrics import CONDUCTION, ENERGY
-    from ...study.results import DESIGN_DAYS, once_each
+    from ...study.results import DESIGN_DAYS, ConductionStudy, once_each
 
     quantity = CONDUCTION if isinstance(study, ConductionStudy) else ENERGY
     print(study.finding, end="\n\n")
