@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -88,10 +89,15 @@ class Conduction(Method[EnvelopeModel, Envelope]):
         self._design, self._libraries = design, [Path(path) for path in libraries]
         self._inputs: list[Role] = [(find_echo(path), "a model's echo") for path in design.models]
         self._inputs += ((path, "a library") for path in self._libraries)
-        self._digests = _digests(path for path, _ in (*design.files, *self._inputs))
+        self._provenance: dict[str, Any] = {
+            "ep_convection": __version__,
+            "python": platform.python_version(),
+            "platform": f"{platform.system()} {platform.machine()}",
+            "files": _digests(path for path, _ in (*design.files, *self._inputs)),
+            "citations": {},  # each run adds its own
+        }
         self._models: dict[str, EnvelopeModel] = {}
         self._plans: dict[tuple[str, str], EnvelopePlan] = {}
-        self._citations: dict[str, str] = {}
         #: By model, weather file and set.
         self._rows: dict[tuple[str, str, str], list[SurfaceConduction]] = {}
 
@@ -135,13 +141,7 @@ class Conduction(Method[EnvelopeModel, Envelope]):
             assumptions=self._assumptions(),
             surfaces_csv=self._design.out / SURFACES_CSV,
             surfaces=[row for rows in self._rows.values() for row in rows],
-            provenance={
-                "ep_convection": __version__,
-                "python": platform.python_version(),
-                "platform": _platform(),
-                "files": self._digests,
-                "citations": self._citations,
-            },
+            provenance=self._provenance,
         )
 
     def _assumptions(self) -> list[str]:
@@ -175,34 +175,25 @@ class Conduction(Method[EnvelopeModel, Envelope]):
             warnings=[*model.warnings, *envelope.warnings, *plan.warnings],
             recommendation=plan.recommendation,
         )
-        items = [planned.item for planned in plan.surfaces]
-        laws = [item.correlation or FILM for item in items]
-        citations = {law.name: law.citation for law in laws}
-        self._citations |= citations
+        for planned in plan.surfaces:
+            law = planned.item.correlation or FILM
+            self._provenance["citations"][law.name] = law.citation
         months = np.unique(envelope.hours.month).tolist()
-        split = {
-            f"{kind} {way}": f"{kind}_conduction_{way}_kwh" for kind in KINDS for way in ("gain", "loss")
-        }
+        outside = [_outside_range(planned, flows) for planned in plan.surfaces]
         details = RunDetails(
             surfaces=list(map(_surface_heat, plan.surfaces, rows)),
             months=months,
             monthly_kwh=_monthly(plan, flows, months),
-            split_kwh={name: finished.values[key] or 0.0 for name, key in split.items()},
-            audit=list(audit(items, [_outside_range(planned, flows) for planned in plan.surfaces])),
-            shapes=shapes_if_possible(lambda: shapes_of(plan.assignments, model.model.scene.obstacles, ())),
-            versions={
-                "ep-convection": __version__,
-                "Python": platform.python_version(),
-                "Platform": _platform(),
+            split_kwh={
+                f"{kind} {way}": finished.values[f"{kind}_conduction_{way}_kwh"] or 0.0
+                for kind in KINDS
+                for way in ("gain", "loss")
             },
-            files=self._digests,
-            citations=citations,
+            audit=list(audit([planned.item for planned in plan.surfaces], outside)),
+            shapes=shapes_if_possible(lambda: shapes_of(plan.assignments, model.model.scene.obstacles, ())),
+            provenance=self._provenance,
         )
         return Ending(finished, details)
-
-
-def _platform() -> str:
-    return f"{platform.system()} {platform.machine()}"
 
 
 def _digests(paths: Iterable[PathLike | None]) -> dict[str, str]:

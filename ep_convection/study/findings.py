@@ -186,7 +186,7 @@ def saving_warnings(base: Case, variant: Case) -> Iterator[tuple[str, str, str]]
         before = base.details.get(label)
         if not before:
             continue
-        engines = [item.versions.get("EnergyPlus") for item in (details, before)]
+        engines = [item.provenance.get("energyplus") for item in (details, before)]
         if engines[0] != engines[1]:
             text = "It ran in EnergyPlus {}, and the base in {}, so the savings include the change of engine."
             yield name, label, text.format(*engines)

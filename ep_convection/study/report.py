@@ -42,6 +42,13 @@ _BEGINNINGS = {
     SURFACES_CSV: rb"model,weather,set,surface,kind,space,",
     _SAVINGS_CSV: rb"model,weather,result,as_is,auto,base,",
 }
+#: What the report gives the version of, by its key in a run's provenance.
+_PROGRAMS = {
+    "ep_convection": "ep-convection",
+    "energyplus": "EnergyPlus",
+    "python": "Python",
+    "platform": "Platform",
+}
 
 
 def files_written(design: Design) -> list[Role]:
@@ -166,11 +173,7 @@ class Report:
             return f'<!DOCTYPE html>\n<meta charset="utf-8">\n{title}\n{paragraphs}'
 
     def _page(self, cases: Sequence[Case]) -> str:
-        details = [item for case in cases for item in case.details.values()]
-        versions: dict[str, dict[str, None]] = {}
-        for item in details:
-            for name, version in item.versions.items():
-                versions.setdefault(name, {})[version] = None
+        provenances = [item.provenance for case in cases for item in case.details.values()]
         bands: dict[str, list[Band]] = {case.title: [] for case in cases}
         for band in self._study.bands:
             bands[band.case].append(band)
@@ -194,9 +197,13 @@ class Report:
             cases=cases,
             failures=failures(self._study),
             options=_as_flags(self._design),
-            versions=versions,
-            citations=_merged(item.citations for item in details),
-            files=_merged(item.files for item in details),
+            versions={
+                name: dict.fromkeys(item[key] for item in provenances)
+                for key, name in _PROGRAMS.items()
+                if provenances and key in provenances[0]
+            },
+            citations=_merged(item["citations"] for item in provenances),
+            files=_merged(item["files"] for item in provenances),
         )
 
     def _chart(self, chart: charts.Chart) -> Markup:

@@ -361,11 +361,8 @@ class RunDetails:
     audit: list[AuditRow]
     #: None if the picture's outlines could not be made.
     shapes: Shapes | None
-    #: By the name of each program, and of the platform.
-    versions: dict[str, str]
-    #: The SHA-256 of each input, by its path.
-    files: dict[str, str]
-    citations: dict[str, str]
+    #: As that of a `ConductionStudy`. An EnergyPlus run's has the engine's version too.
+    provenance: Mapping[str, Any]
     #: All else that is kept of an EnergyPlus run.
     record: Record | None = None
 

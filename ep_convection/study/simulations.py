@@ -24,18 +24,12 @@ from .metrics import COOLING, DESIGN_LOADS, HEATING
 from .pipeline import Ending, Method, Progress, Request
 from .records import Record, load_record
 from .results import RunDetails, Study, StudyRun, SurfaceHeat
-from .tasks import Outcome, Task, make_plans, refusal, run_locally, with_present_paths
+from .tasks import Outcome, Task, make_plans, refusal, run_locally
 
 _Request = Request[StudyModel, Weather]
 
 #: The greatest relative difference between a run's size and the baseline's.
 _TOLERANCE = 1e-4
-_VERSIONS = {
-    "ep_convection": "ep-convection",
-    "energyplus": "EnergyPlus",
-    "python": "Python",
-    "platform": "Platform",
-}
 
 
 class Simulations(Method[StudyModel, Weather]):
@@ -140,27 +134,25 @@ class Simulations(Method[StudyModel, Weather]):
 
 
 def _ending(run: StudyRun, task: Task, outcome: Outcome, cached: bool) -> Ending:
-    if outcome.record is None:
+    record = outcome.record
+    if record is None:
         return Ending(replace(run, key=task.key, error=outcome.error, warnings=task.notes))
-    record = with_present_paths(outcome.record, task)
     finished = replace(
         run,
         status="ok",
         period=record.run.period,
         hours=record.run.hours,
         values=record.values,
-        warnings=record.run.warnings,
+        warnings=[*task.notes, *record.run.warnings],
         cached=cached,
         key=task.key,
         recommendation=record.run.recommendation,
     )
-    return Ending(finished, _details(record))
+    return Ending(finished, _details(record, task))
 
 
-def _details(record: Record) -> RunDetails:
-    provenance, monthly = record.run.provenance, record.monthly_kwh
-    files = [provenance.get(name) for name in ("model", "translation", "upgrade", "weather")]
-    files += [*provenance["companions"], *provenance["selection_files"]]
+def _details(record: Record, task: Task) -> RunDetails:
+    monthly = record.monthly_kwh
     surfaces = [
         SurfaceHeat(
             surface=item.surface,
@@ -180,9 +172,7 @@ def _details(record: Record) -> RunDetails:
         split_kwh={use: sum(monthly[use]) for use in (*ALL_END_USES, "total")},
         audit=record.run.audit,
         shapes=record.shapes,
-        versions={name: provenance[key] for key, name in _VERSIONS.items()},
-        files={file["path"]: file["sha256"] for file in files if file},
-        citations=provenance["citations"],
+        provenance={**record.run.provenance, "files": task.digests},
         record=record,
     )
 

@@ -3,10 +3,9 @@
 import json
 import tempfile
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from ..energyplus.engines.programs import find_expander, has_templates
 from ..energyplus.model.document import Document
@@ -52,6 +51,21 @@ class Task:
         """The warnings of the model's translation. They are never stored, since its workflow may change."""
         translated = self.model.translated
         return translated.translation.warnings(self.options.weather) if translated else []
+
+    @property
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each input by its path. A stored run may name copies, or another machine's."""
+        model = self.model
+        models = {"model": {"path": str(model.file.path.absolute()), "sha256": model.file.sha256}}
+        for derived in model.derived:
+            models = derived.noted_in(models)
+        in_order = [models[name] for name in ("model", "translation", "upgrade") if name in models]
+        digests = {item["path"]: item["sha256"] for item in in_order}
+        for file in filter(None, (self.weather, *self.companions)):
+            digests[str(file.path.absolute())] = file.sha256
+        return digests | {
+            name: sha256(text.encode()) for name, text in self.compared.selection.sources.items()
+        }
 
     @cached_property
     def key(self) -> str:
@@ -189,31 +203,6 @@ def _simulate(
     names = [item.surface for item in result.surfaces]
     totals = read_totals(out / "eplusout.sql", seen.in_weather, names, document.encoding)
     return make_record(result, seen, totals, shapes_if_possible(plan.shapes))
-
-
-def with_present_paths(record: Record, task: Task) -> Record:
-    """Name this task's files in a record that was made from copies of them, or on another machine."""
-
-    def describe(file: File) -> dict[str, Any]:
-        return {"path": str(file.path.absolute()), "sha256": file.sha256}
-
-    provenance = {
-        **record.run.provenance,
-        "model": describe(task.model.file),
-        "weather": task.weather and describe(task.weather),
-        "companions": [describe(file) for file in task.companions],
-        "selection_files": [
-            {"path": name, "sha256": sha256(text.encode())}
-            for name, text in task.compared.selection.sources.items()
-        ],
-    }
-    if task.model.upgraded:
-        provenance = task.model.upgraded.noted_in(provenance)
-    if task.model.translated:
-        provenance = task.model.translated.noted_in(provenance)
-    warnings = [*task.notes, *record.run.warnings]
-    run = replace(record.run, model=str(task.model.file.path), provenance=provenance, warnings=warnings)
-    return replace(record, run=run)
 
 
 def _shortened(log: Path) -> bytes:

@@ -227,7 +227,7 @@ def test_with_fixed_sizing_the_saving_in_a_design_load_has_no_band():
 def test_a_saving_warns_of_another_law_or_engine():
     def run(model, law, engine):
         surfaces = [surface("roof", law=law), surface("wall"), surface(f"only in {model}")]
-        return ended(model, "highest", {"cooling_kwh": 1}, surfaces, versions={"EnergyPlus": engine})
+        return ended(model, "highest", {"cooling_kwh": 1}, surfaces, provenance={"energyplus": engine})
 
     runs = run("a", "clear", "25.2"), run("b", "doe2", "25.2"), run("c", "clear", "23.2")
     assert made(*runs, savings=True)[0].warnings == [

@@ -22,7 +22,7 @@ def ended(model, label, values, surfaces=(), weather="", terrain="", period="run
     values = dict.fromkeys(ENERGY.metrics) | values
     run = StudyRun(model, weather, label, "ok", period=period, hours=24, values=values, terrain=terrain)
     empty = {"months": [], "monthly_kwh": {}, "split_kwh": {}, "audit": [], "shapes": None}
-    empty |= {"versions": {}, "files": {}, "citations": {}}
+    empty |= {"provenance": {}}
     return Ending(run, RunDetails(list(surfaces), **empty | details))
 
 
