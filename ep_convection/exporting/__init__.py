@@ -1,7 +1,7 @@
 """Turning a plain Python function into a flat program that any language can hold.
 
-`translate(function, arguments)` returns a `Program`: a tuple of statements. In `arguments`, a number fixes a
-parameter, a string names the variable that holds it at run time, and a tuple holds either:
+`translate(function, arguments)` returns a `Program`, which is a tuple of statements. In `arguments`, a number
+fixes a parameter, a string names the variable that holds it at run time, and a tuple holds either:
 
 >>> from ep_convection.correlations.inputs import incidence_angle
 >>> program = translate(incidence_angle, {"wind_direction": "WD", "bearing": 90.0}, result="A", prefix="T")
@@ -25,9 +25,8 @@ ends by setting `result`. Nothing is evaluated that Python would not evaluate fo
 The function is run on symbols, once for each way through its conditions, so its source is not needed.
 What cannot be translated raises `InputError` with the function, the line and the fix.
 
-For a program that serves many surfaces, `tracing.trace` gives the function as a value in a `graph.Graph`.
-`tabulating` puts look-ups into such a value, which adds the operator ``lookup``, and `sharing` makes one
-program of them all.
+For a program that serves many surfaces, `tracing.trace` gives the function as a value in a `program.Graph`.
+`shortcuts` puts look-ups into such values, which adds the operator ``lookup``, and shares their common parts.
 """
 
 from .program import Assign, Comparison, Expression, If, Operation, Program, Statement

@@ -1,11 +1,188 @@
-"""The flat program of assignments and conditions, and how a graph's nodes are put in order as one."""
+"""A function's value as a graph in which each distinct expression occurs once, and as a flat program."""
 
+import math
+import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from typing import Any, TypeGuard
 
-from .graph import CHOICE, COMPARISONS, VARIABLE, Node, Value, is_choice, nodes_of
+VARIABLE, CHOICE = "variable", "choice"
+#: Linear interpolation in a table with two axes. The operands are the table and a place on each axis.
+LOOKUP = "lookup"
+
+COMPARISONS: dict[str, Callable[..., Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+OPERATORS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "**": math.pow,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "sqrt": math.sqrt,
+    "log": math.log,
+    "exp": math.exp,
+    "sin": math.sin,
+    "cos": math.cos,
+}
+_MOST_BLOCKS = 20_000
+#: The right operand with which an operator changes nothing.
+_NEUTRAL = {"+": 0.0, "-": 0.0, "*": 1.0, "/": 1.0, "**": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """An operation, a comparison, a `VARIABLE`, a `LOOKUP` or a `CHOICE` of (comparison, then, else)."""
+
+    operator: str
+    operands: tuple[Any, ...]
+    #: The node's number, which is greater than that of each of its operands.
+    serial: int
+
+
+Value = float | Node
+
+
+def is_choice(value: Value) -> TypeGuard[Node]:
+    """Tell whether `value` is one of two, by a comparison."""
+    return isinstance(value, Node) and value.operator == CHOICE
+
+
+def is_choice_of_numbers(value: Value) -> TypeGuard[Node]:
+    """Tell whether `value` is one of a few known numbers."""
+    return is_choice(value) and all(
+        isinstance(side, float) or is_choice_of_numbers(side) for side in value.operands[1:]
+    )
+
+
+def is_storable(node: Node) -> bool:
+    """Tell whether a node gives a number that takes work. A comparison stands only in a condition."""
+    return node.operator != VARIABLE and node.operator not in COMPARISONS
+
+
+def in_order(nodes: Iterable[Node]) -> list[Node]:
+    """Return nodes so that each comes after its operands."""
+    return sorted(nodes, key=lambda node: node.serial)
+
+
+def nodes_of(values: Iterable[Value]) -> list[Node]:
+    """Return all the nodes that some values are made of, each after its operands."""
+    found: set[Node] = set()
+    waiting = list(values)
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, Node) and node not in found:
+            found.add(node)
+            waiting.extend(node.operands)
+    return in_order(found)
+
+
+class Graph:
+    """Makes nodes, and works out at once what needs no variable."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[Any, ...], Node] = {}
+
+    def variable(self, name: str) -> Node:
+        """Return the value that `name` holds at run time."""
+        return self.node(VARIABLE, name)
+
+    def apply(self, name: str, *operands: Value) -> Value:
+        """Return the value of one of `OPERATORS`, or of `COMPARISONS` as 1 or 0."""
+        unknown = [value for value in operands if isinstance(value, Node)]
+        if not unknown:
+            return float((OPERATORS.get(name) or COMPARISONS[name])(*operands))
+        if len(unknown) == 1 and is_choice_of_numbers(unknown[0]):
+            test, *sides = unknown[0].operands
+            with suppress(ArithmeticError, ValueError):  # A guard may rule out the side that fails.
+                values = [self.apply(name, *(s if x in unknown else x for x in operands)) for s in sides]
+                if all(isinstance(value, Node) or math.isfinite(value) for value in values):
+                    return self.choose(test, *values)
+        if name in COMPARISONS:
+            left, right = operands
+            if right == 0.0 and isinstance(left, Node) and left.operator == "*":
+                value, factor = left.operands
+                if isinstance(factor, float):  # Only its sign matters.
+                    return self.apply(name, value, 0.0) if factor > 0.0 else self.apply(name, 0.0, value)
+            return self.choose(self.node(name, *operands), 1.0, 0.0)
+        if name in _NEUTRAL and operands[1] == _NEUTRAL[name]:
+            return operands[0]
+        if name in ("+", "*") and operands[0] == _NEUTRAL[name]:
+            return operands[1]
+        if name == "*" and 0.0 in operands:
+            return 0.0
+        return self.node(name, *operands)
+
+    def choose(self, test: Node, then: Value, otherwise: Value) -> Value:
+        """Return `then` where the comparison `test` holds, else `otherwise`."""
+        if is_choice(then) and then.operands[0] is test:
+            then = then.operands[1]
+        if is_choice(otherwise) and otherwise.operands[0] is test:
+            otherwise = otherwise.operands[2]
+        if then == otherwise:
+            return then
+        if isinstance(then, Node) and isinstance(otherwise, Node) and then.operator == otherwise.operator:
+            # f(a, x) or f(b, x) is f(a or b, x). This joins the paths again after an `if`, so that what
+            # follows it is written once.
+            pairs = list(zip(then.operands, otherwise.operands, strict=True))
+            same_test = then.operator == CHOICE and then.operands[0] is otherwise.operands[0]
+            if (then.operator in OPERATORS or same_test) and sum(a != b for a, b in pairs) == 1:
+                return self.node(then.operator, *(self.choose(test, a, b) for a, b in pairs))
+        return self.node(CHOICE, test, then, otherwise)
+
+    def substitute(self, root: Value, values: Mapping[Node, Value] | Mapping[str, Value]) -> Value:
+        """Return `root`, which may belong to another graph, with `values` in place of some of its nodes.
+
+        A variable may be given by its name. An operation on numbers that fails is left as it is, since a
+        condition may keep it from being reached.
+        """
+        done: dict[Any, Value] = dict(values.items())
+
+        def visit(value: Value) -> Value:
+            if not isinstance(value, Node):
+                return value
+            if value not in done:
+                if value.operator == VARIABLE:
+                    (name,) = value.operands
+                    done[value] = done[name] if name in done else self.variable(name)
+                elif value.operator == CHOICE:
+                    done[value] = select(visit(value.operands[0]), *value.operands[1:])
+                else:
+                    done[value] = attempt(value.operator, *map(visit, value.operands))
+            return done[value]
+
+        def attempt(name: str, *operands: Value) -> Value:
+            with suppress(ArithmeticError, ValueError):
+                value = self.node(name, *operands) if name == LOOKUP else self.apply(name, *operands)
+                if isinstance(value, Node) or math.isfinite(value):
+                    return value
+            return self.node(name, *operands)
+
+        def select(truth: Value, then: Value, otherwise: Value) -> Value:
+            if is_choice(truth):
+                test, *sides = truth.operands
+                return self.choose(test, *(select(side, then, otherwise) for side in sides))
+            return visit(then if truth else otherwise)
+
+        return visit(root)
+
+    def node(self, name: str, *operands: Any) -> Node:
+        """Return a node just as it is given, with nothing worked out."""
+        key = (name, *operands)
+        if key not in self._nodes:
+            self._nodes[key] = Node(name, operands, len(self._nodes))
+        return self._nodes[key]
 
 
 @dataclass(frozen=True)
@@ -49,8 +226,6 @@ class If:
 Statement = Assign | If
 Program = tuple[Statement, ...]
 
-_MOST_BLOCKS = 20_000
-
 
 class TooLong(Exception):
     """The program would be too long to be of use."""
@@ -62,18 +237,18 @@ def to_program(root: Value, result: str, prefix: str, stored: Mapping[Node, str]
     `stored` names the variables that hold some of the nodes already.
     """
     stored = stored or {}
-    uses, certain = _uses([root], stored), certainty(stored)
+    uses, certain = count_uses([root], stored), certainty(stored)
     names: dict[Node, str] = {}
     blocks = 0
 
-    def block(name: str, value: Value, outer: Mapping[Node, str]) -> tuple[Statement, ...]:
+    def block(name: str, value: Value, outer: Mapping[Node, str]) -> Program:
         nonlocal blocks
         blocks += 1
         if blocks > _MOST_BLOCKS:
             raise TooLong
         known = dict(outer)
         statements = []
-        for node in sorted(certain(value) - known.keys() - {value}, key=lambda node: node.serial):
+        for node in in_order(certain(value) - known.keys() - {value}):
             if node.operator == CHOICE or (is_storable(node) and uses[node] > 1):
                 temporary = names.setdefault(node, f"{prefix}{len(names) + 1}")
                 statements.append(statement(temporary, node, known))
@@ -88,31 +263,6 @@ def to_program(root: Value, result: str, prefix: str, stored: Mapping[Node, str]
         return If(condition, block(name, then, known), block(name, otherwise, known))
 
     return block(result, root, {node: stored[node] for node in uses if node in stored})
-
-
-def to_sequence(
-    targets: Sequence[tuple[str, Value]], prefix: str, stored: dict[Node, str], stored_prefix: str
-) -> Iterator[list[Statement]]:
-    """Yield the statements that set each variable in turn, and work out once what several values need.
-
-    That is kept in variables named `stored_prefix` and a number, which are entered in `stored`.
-    """
-    values = [value for _, value in targets]
-    uses, certain = _uses(values, {}), certainty({})
-    users = Counter(node for value in values for node in nodes_of([value]))
-    for name, value in targets:
-        statements: list[Statement] = []
-        for node in sorted(certain(value), key=lambda node: node.serial):
-            if node not in stored and is_storable(node) and users[node] > 1 and uses[node] > 1:
-                variable = f"{stored_prefix}{len(stored) + 1}"
-                statements += to_program(node, variable, prefix, stored)
-                stored[node] = variable
-        yield [*statements, *to_program(value, name, prefix, stored)]
-
-
-def is_storable(node: Node) -> bool:
-    """Tell whether a node gives a number that takes work. A comparison stands only in a condition."""
-    return node.operator != VARIABLE and node.operator not in COMPARISONS
 
 
 def certainty(stored: Mapping[Node, str]) -> Callable[[Value], frozenset[Node]]:
@@ -130,7 +280,8 @@ def certainty(stored: Mapping[Node, str]) -> Callable[[Value], frozenset[Node]]:
     return certain
 
 
-def _uses(roots: Iterable[Value], stored: Mapping[Node, str]) -> Counter[Node]:
+def count_uses(roots: Iterable[Value], stored: Mapping[Node, str]) -> Counter[Node]:
+    """Return how often a program reads each node. It does not look into those that are `stored`."""
     uses: Counter[Node] = Counter()
     waiting = list(roots)
     while waiting:

@@ -9,129 +9,33 @@ t running from 0 to 1 over the interval and q = t·(1 − t), that is a + b·q +
 linear in t, so a table can interpolate it, and its second axis does half of the multiplying.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry.roofs import Array, FetchTable
-from .graph import LOOKUP, OPERATORS, VARIABLE, Graph, Node, Value, nodes_of
-from .program import Assign, Program, Statement, certainty, is_storable, to_program, to_sequence
+from .program import (
+    LOOKUP,
+    OPERATORS,
+    VARIABLE,
+    Graph,
+    Node,
+    Program,
+    Statement,
+    Value,
+    certainty,
+    count_uses,
+    in_order,
+    is_storable,
+    nodes_of,
+    to_program,
+)
 
 #: With fewer operations than this, setting a subroutine's inputs would cost more than it saves.
 _SHORTEST_SUBROUTINE = 12
-
-
-@dataclass(frozen=True)
-class Step:
-    """Sets `target`: by `statements` alone, or else by them, a subroutine and `finish`."""
-
-    target: str
-    statements: Sequence[Statement]
-    #: The position of a subroutine, whose inputs the statements set.
-    subroutine: int | None = None
-    finish: Sequence[Statement] = ()
-
-
-@dataclass(frozen=True)
-class SharedProgram:
-    """Steps that must run in their order, and the subroutines that they call."""
-
-    steps: Sequence[Step]
-    subroutines: Sequence[Program]
-    #: The variables that pass between steps or to a subroutine. All others are local.
-    shared: Sequence[str]
-
-
-def share(targets: Mapping[str, Value], individual: Collection[Node], prefix: str) -> SharedProgram:
-    """Return the program that sets each variable in `targets`. The names that it adds start with `prefix`.
-
-    The `individual` variables are those that belong to one target, such as a surface's temperature.
-    """
-    shapes = Graph()
-    alike: dict[Value, dict[str, list[Value]]] = defaultdict(dict)
-    for name, value in targets.items():
-        shape, inputs = _shape(shapes, value, individual)
-        alike[shape][name] = inputs
-
-    result = f"{prefix}result"
-    subroutines: list[Program] = []
-    plan: list[tuple[str, int | None, list[tuple[str, Value]]]] = []
-    held: dict[str, Value] = {}
-    for shape, calls in alike.items():
-        if len(calls) == 1 or sum(map(is_storable, nodes_of([shape]))) < _SHORTEST_SUBROUTINE:
-            plan += ((name, None, [(name, targets[name])]) for name in calls)
-            continue
-        body, parameters = _parametrised(shapes, shape, list(calls.values()), f"{prefix}in")
-        for number, name in enumerate(calls):
-            changed = [(key, row[number]) for key, row in parameters.items() if held.get(key) != row[number]]
-            held.update(changed)
-            plan.append((name, len(subroutines), changed))
-        subroutines.append(to_program(body, result, f"{prefix}v"))
-
-    stored: dict[Node, str] = {}
-    blocks = to_sequence([pair for *_, pairs in plan for pair in pairs], f"{prefix}v", stored, f"{prefix}c")
-    steps = [
-        Step(
-            name,
-            [statement for _ in pairs for statement in next(blocks)],
-            subroutine,
-            () if subroutine is None else (Assign(name, result),),
-        )
-        for name, subroutine, pairs in plan
-    ]
-    return SharedProgram(steps, subroutines, [result, *held, *stored.values()])
-
-
-def _shape(shapes: Graph, root: Value, individual: Collection[Node]) -> tuple[Value, list[Value]]:
-    """Return `root` with numbered variables for all that a caller could supply, and their values.
-
-    That is each number, each variable, and each part that is always needed and that others might share.
-    """
-    unshared: set[Node] = set()
-    for node in nodes_of([root]):
-        if node in individual or not unshared.isdisjoint(node.operands):
-            unshared.add(node)
-    supplied = set(filter(is_storable, certainty({})(root) - unshared))
-    inputs: list[Value] = []
-    done: dict[Node, Node] = {}
-
-    def slot(value: Value) -> Node:
-        inputs.append(value)
-        return shapes.variable(str(len(inputs) - 1))
-
-    def visit(value: Value) -> Node:
-        if not isinstance(value, Node):
-            return slot(value)
-        if value not in done:
-            is_input = value.operator == VARIABLE or value in supplied
-            done[value] = (
-                slot(value) if is_input else shapes.node(value.operator, *map(visit, value.operands))
-            )
-        return done[value]
-
-    return visit(root), inputs
-
-
-def _parametrised(
-    shapes: Graph, shape: Value, calls: Sequence[Sequence[Value]], prefix: str
-) -> tuple[Value, dict[str, tuple[Value, ...]]]:
-    """Return a subroutine's value, and each parameter's value in each call. What never varies is put in."""
-    body = Graph()
-    names: dict[tuple[Value, ...], str] = {}
-    values: dict[Node, Value] = {}
-    for number, row in enumerate(zip(*calls, strict=True)):
-        first = row[0]
-        if len(set(row)) == 1 and not (isinstance(first, Node) and is_storable(first)):
-            value = body.substitute(first, {})
-        else:
-            value = body.variable(names.setdefault(row, f"{prefix}{len(names) + 1}"))
-        values[shapes.variable(str(number))] = value
-    return body.substitute(shape, values), {name: row for row, name in names.items()}
-
-
 #: The relative error of a tabulated part. The engine's own DOE-2 and ours differ by more, through rounding.
 TOLERANCE = 1e-10
 #: A part that reads fewer columns than this is quicker to work out.
@@ -153,6 +57,117 @@ _ON_ARRAYS: dict[str, Callable[..., Array]] = {
     "min": np.minimum,
     "max": np.maximum,
 }
+
+
+@dataclass(frozen=True)
+class SharedProgram:
+    """Steps that must run in their order, and the subroutines that they call."""
+
+    #: By the variable that a step sets: its statements, and the position of its subroutine, if it has one.
+    #: The statements then only set the inputs of that subroutine, which leaves the value in `result`.
+    steps: Mapping[str, tuple[Sequence[Statement], int | None]]
+    subroutines: Sequence[Program]
+    result: str
+    #: The variables that pass between steps or to a subroutine. All others are local.
+    shared: Sequence[str]
+
+
+def share(targets: Mapping[str, Value], individual: Collection[Node], prefix: str) -> SharedProgram:
+    """Return the program that sets each variable in `targets`. The names that it adds start with `prefix`.
+
+    The `individual` variables are those that belong to one target, such as a surface's temperature.
+    """
+    shapes = Graph()
+    alike: dict[Value, dict[str, list[Value]]] = defaultdict(dict)
+    for name, value in targets.items():
+        shape, inputs = _shape(shapes, value, individual)
+        alike[shape][name] = inputs
+
+    result = f"{prefix}result"
+    subroutines: list[Program] = []
+    called: dict[str, int] = {}
+    # By target, the variables that its step sets: the target itself, or the inputs of its subroutine.
+    settings: dict[str, dict[str, Value]] = {}
+    held: dict[str, Value] = {}
+    for shape, calls in alike.items():
+        if len(calls) == 1 or sum(map(is_storable, nodes_of([shape]))) < _SHORTEST_SUBROUTINE:
+            settings |= {name: {name: targets[name]} for name in calls}
+            continue
+        body, parameters = _parametrised(shape, list(calls.values()), f"{prefix}in")
+        for call, name in enumerate(calls):
+            settings[name] = {key: row[call] for key, row in parameters.items() if held.get(key) != row[call]}
+            held |= settings[name]
+            called[name] = len(subroutines)
+        subroutines.append(to_program(body, result, f"{prefix}v"))
+
+    stored: dict[Node, str] = {}
+    blocks = _in_sequence(list(settings.values()), prefix, stored)
+    steps = {name: (block, called.get(name)) for name, block in zip(settings, blocks, strict=True)}
+    return SharedProgram(steps, subroutines, result, [result, *held, *stored.values()])
+
+
+def _in_sequence(
+    steps: Sequence[Mapping[str, Value]], prefix: str, stored: dict[Node, str]
+) -> Iterator[list[Statement]]:
+    """Yield the statements that set each step's variables.
+
+    What several values need is worked out once, and its variable is entered in `stored`.
+    """
+    values = [value for step in steps for value in step.values()]
+    uses, certain = count_uses(values, {}), certainty({})
+    users = Counter(node for value in values for node in nodes_of([value]))
+    for step in steps:
+        statements: list[Statement] = []
+        for name, value in step.items():
+            for node in in_order(certain(value)):
+                if node not in stored and is_storable(node) and users[node] > 1 and uses[node] > 1:
+                    variable = f"{prefix}c{len(stored) + 1}"
+                    statements += to_program(node, variable, f"{prefix}v", stored)
+                    stored[node] = variable
+            statements += to_program(value, name, f"{prefix}v", stored)
+        yield statements
+
+
+def _shape(shapes: Graph, root: Value, individual: Collection[Node]) -> tuple[Value, list[Value]]:
+    """Return `root` with numbered variables for all that a caller could supply, and their values.
+
+    That is each number, each variable, and each part that is always needed and that others might share.
+    """
+    unshared: set[Node] = set()
+    for node in nodes_of([root]):
+        if node in individual or not unshared.isdisjoint(node.operands):
+            unshared.add(node)
+    supplied = set(filter(is_storable, certainty({})(root) - unshared))
+    inputs: list[Value] = []
+    done: dict[Value, Node] = {}
+
+    def visit(value: Value) -> Node:
+        if isinstance(value, Node) and value in done:
+            return done[value]
+        if isinstance(value, Node) and value.operator != VARIABLE and value not in supplied:
+            done[value] = shapes.node(value.operator, *map(visit, value.operands))
+        else:  # Equal numbers get a variable each, since they may differ in another call.
+            inputs.append(value)
+            done[value] = shapes.variable(str(len(inputs) - 1))
+        return done[value]
+
+    return visit(root), inputs
+
+
+def _parametrised(
+    shape: Value, calls: Sequence[Sequence[Value]], prefix: str
+) -> tuple[Value, dict[str, tuple[Value, ...]]]:
+    """Return a subroutine's value, and each parameter's value in each call. What never varies is put in."""
+    body = Graph()
+    names: dict[tuple[Value, ...], str] = {}
+    values: dict[str, Value] = {}
+    for number, row in enumerate(zip(*calls, strict=True)):
+        first = row[0]
+        if len(set(row)) == 1 and not (isinstance(first, Node) and is_storable(first)):
+            values[str(number)] = body.substitute(first, {})
+        else:
+            values[str(number)] = body.variable(names.setdefault(row, f"{prefix}{len(names) + 1}"))
+    return body.substitute(shape, values), {name: row for row, name in names.items()}
 
 
 def with_lookups(
@@ -187,6 +202,7 @@ def with_lookups(
             return None
         return np.append(values[:, 0], values[-1, -1])
 
+    # For each part that depends on the fetches alone, the columns that it reads.
     linear = {node: fetches.values[:, column] for node, column in columns.items()}
     reads = {node: {node} for node in columns}
     for node in nodes_of([root]):
@@ -197,6 +213,7 @@ def with_lookups(
             if column is not None:
                 linear[node], reads[node] = column, {node}
 
+    # The largest parts that a table can hold become look-ups.
     needed: dict[Node, Array] = {}
     lookups: dict[Node, Value] = {}
     waiting, seen = [root], set()
@@ -209,7 +226,9 @@ def with_lookups(
         column = as_column(part) if is_long else linear.get(part)
         if column is not None:
             needed[part] = column
-        elif is_long and (table := _polynomials(sample, part, fetches.directions)):
+            continue
+        table = _polynomials(sample, part, fetches.directions) if is_long else None
+        if table:
             lookups[part] = _polynomial(graph, variable_for(table), direction)
         else:
             waiting.extend(part.operands)

@@ -33,7 +33,8 @@ _COEFFICIENTS = " ".join(
     for n in (1, 2)
     for part in ("_location", "_type", "", "_schedule_name", "_user_curve_name")
 )
-_ACTUATOR = "name actuated_component_unique_name actuated_component_type actuated_component_control_type"
+_ACTUATED = ("unique_name", "type", "control_type")
+ACTUATOR_FIELDS = ("name", *(f"actuated_component_{part}" for part in _ACTUATED))
 _CORNERS = " ".join(f"vertex_{n}_{axis}_coordinate" for n in (1, 2, 3, 4) for axis in "xyz")
 
 DETAILED_SURFACES = ("BuildingSurface:Detailed", "Wall:Detailed", "RoofCeiling:Detailed", "Floor:Detailed")
@@ -106,6 +107,8 @@ def layouts(version: Version) -> dict[str, Layout]:
         "OutdoorAir:Node": "name height_above_ground drybulb_temperature_schedule_name "
         "wetbulb_temperature_schedule_name wind_speed_schedule_name wind_direction_schedule_name",
         "Output:Surfaces:List": "report_type",
+        "Output:EnergyManagementSystem": "actuator_availability_dictionary_reporting "
+        "internal_variable_availability_dictionary_reporting ems_runtime_language_debug_output_level",
         "OutputControl:Files": "output_csv output_mtr output_eso output_eio",
         "SurfaceControl:MovableInsulation": "insulation_type surface_name",
         "WindowProperty:ShadingControl": "name shading_type",
@@ -118,7 +121,7 @@ def layouts(version: Version) -> dict[str, Layout]:
             "fenestration_surfaces",
             "fenestration_surface_name",
         ),
-        **dict.fromkeys(ACTUATORS, _ACTUATOR),
+        **dict.fromkeys(ACTUATORS, " ".join(ACTUATOR_FIELDS)),
     }
     return {
         name.lower(): Layout(name, tuple(entry.split()))

@@ -19,6 +19,7 @@ from ...errors import ignoring_warnings
 from ...exporting import Assign, Comparison, Expression, If, Operation, Statement
 from ...geometry.roofs import FetchTable
 from ..model.objects import OWN_PREFIX, Entry
+from ..model.schema import ACTUATOR_FIELDS
 from ..names import ACTUATOR
 
 #: The longest field that older engines and the IDF Editor keep whole.
@@ -34,6 +35,13 @@ _FUNCTIONS = {
     "lookup": "@CurveValue",
 }
 _SIGNS = {"**": "^", "!=": "<>"}
+
+#: Where the callback runs too: after the weather is read, before the heat balance, and during sizing.
+CALLING_POINT = "BeginZoneTimestepBeforeInitHeatBalance"
+#: Ends a message about a name that fails `is_valid_key`.
+RENAME_KEY = "Rename it without ( ) [ ] * + ? and \\."
+_EMS = "EnergyManagementSystem"
+_NO_FILE = ("external_file_name", "external_file_column_number", "external_file_starting_row_number")
 
 
 def erl_lines(statements: Sequence[Statement], prefix: str, depth: int = 0) -> list[str]:
@@ -52,6 +60,7 @@ class _Writer:
         self._names = (f"{prefix}{number}" for number in count(1))
 
     def block(self, statements: Sequence[Statement], depth: int, may_put_off: bool = True) -> Iterator[str]:
+        """Yield the lines of statements that stand within `depth` IF blocks."""
         for statement in statements:
             if isinstance(statement, Assign):
                 yield from self._line(f"SET {statement.name} = ", statement.value)
@@ -107,10 +116,10 @@ class _Writer:
 
     def _line(self, start: str, value: Expression) -> Iterator[str]:
         """Yield `start` and `value` as one line, after those that set the parts for which it has no room."""
-        while len(line := start + _spell(value)) > LINE_LIMIT:
+        while len(start + _spell(value)) > LINE_LIMIT:
             part, value = _set_aside(value, next(self._names))
             yield part
-        yield line
+        yield start + _spell(value)
 
 
 def _height(statements: Sequence[Statement]) -> int:
@@ -159,14 +168,6 @@ def _operand(value: Expression) -> str:
     return f"({text})" if " " in text else text
 
 
-#: Where the callback runs too: after the weather is read, before the heat balance, and during sizing.
-CALLING_POINT = "BeginZoneTimestepBeforeInitHeatBalance"
-_EMS = "EnergyManagementSystem"
-_NO_FILE = dict.fromkeys(
-    ("external_file_name", "external_file_column_number", "external_file_starting_row_number")
-)
-
-
 def is_valid_key(key: str) -> bool:
     """Tell whether a sensor can have this key. The engine compiles it with RE2, and stops if that fails.
 
@@ -185,29 +186,18 @@ def is_valid_key(key: str) -> bool:
 
 def sensor(name: str, key: str, variable: str) -> Entry:
     """Return the sensor that holds an output variable."""
-    return Entry(
-        f"{_EMS}:Sensor",
-        {
-            "name": name,
-            "output_variable_or_output_meter_index_key_name": key,
-            "output_variable_or_output_meter_name": variable,
-        },
-        comments={1: "Key", 2: "Output variable"},
-    )
+    fields = {
+        "name": name,
+        "output_variable_or_output_meter_index_key_name": key,
+        "output_variable_or_output_meter_name": variable,
+    }
+    return Entry(f"{_EMS}:Sensor", fields, comments={1: "Key", 2: "Output variable"})
 
 
 def actuator(name: str, component: str, kind: str = "Surface", control: str = ACTUATOR) -> Entry:
     """Return an actuator: by default, that for a surface's outside h."""
-    return Entry(
-        f"{_EMS}:Actuator",
-        {
-            "name": name,
-            "actuated_component_unique_name": component,
-            "actuated_component_type": kind,
-            "actuated_component_control_type": control,
-        },
-        comments={1: kind, 2: "Component type", 3: "Control type"},
-    )
+    fields = dict(zip(ACTUATOR_FIELDS, (name, component, kind, control), strict=True))
+    return Entry(f"{_EMS}:Actuator", fields, comments={1: kind, 2: "Component type", 3: "Control type"})
 
 
 def global_variables(names: Iterable[str]) -> Entry:
@@ -225,46 +215,34 @@ def calling_manager(
     programs: Iterable[str], name: str = f"{OWN_PREFIX}manager", point: str = CALLING_POINT
 ) -> Entry:
     """Return the object that runs the programs: by default, at each zone timestep."""
-    return Entry(
-        f"{_EMS}:ProgramCallingManager",
-        {"name": name, "energyplus_model_calling_point": point},
-        "programs",
-        [{"program_name": name} for name in programs],
-    )
+    fields = {"name": name, "energyplus_model_calling_point": point}
+    rows = [{"program_name": program} for program in programs]
+    return Entry(f"{_EMS}:ProgramCallingManager", fields, "programs", rows)
 
 
 def lookup(name: str, table: FetchTable) -> list[Entry]:
     """Return the objects by which ``@CurveValue name direction column`` reads a table. Columns start at 0."""
     axes = {f"{name}_direction": table.directions.tolist(), f"{name}_column": range(table.values.shape[1])}
+    axis_list, values = f"{name}_axes", f"{name}_values"
     fields = {
-        "name": f"{name}_values",
-        "independent_variable_list_name": f"{name}_axes",
-        **dict.fromkeys(
-            ("normalization_method", "normalization_divisor", "minimum_output", "maximum_output")
-        ),
+        "name": values,
+        "independent_variable_list_name": axis_list,
+        "normalization_method": None,
+        "normalization_divisor": None,
+        "minimum_output": None,
+        "maximum_output": None,
         "output_unit_type": "Dimensionless",
-        **_NO_FILE,
+        **dict.fromkeys(_NO_FILE),
     }
+    listed = [{"independent_variable_name": axis} for axis in axes]
+    # Not rounded: some HVAC models amplify the smallest difference from the callback's values.
+    rows = [{"output_value": float(value)} for value in table.values.flat]
+    comments = {0: "Fetches (m) and functions of them, by wind direction"}
     return [
-        *(_axis(axis, values) for axis, values in axes.items()),
-        Entry(
-            "Table:IndependentVariableList",
-            {"name": f"{name}_axes"},
-            "independent_variables",
-            [{"independent_variable_name": axis} for axis in axes],
-        ),
-        Entry(
-            "Table:Lookup",
-            fields,
-            "values",
-            # Not rounded: some HVAC models amplify the smallest difference from the callback's values.
-            [{"output_value": float(value)} for value in table.values.flat],
-            {0: "Fetches (m) and functions of them, by wind direction"},
-        ),
-        Entry(
-            f"{_EMS}:CurveOrTableIndexVariable",
-            {"name": name, "curve_or_table_object_name": f"{name}_values"},
-        ),
+        *(_axis(axis, points) for axis, points in axes.items()),
+        Entry("Table:IndependentVariableList", {"name": axis_list}, "independent_variables", listed),
+        Entry("Table:Lookup", fields, "values", rows, comments),
+        Entry(f"{_EMS}:CurveOrTableIndexVariable", {"name": name, "curve_or_table_object_name": values}),
     ]
 
 
@@ -277,6 +255,6 @@ def _axis(name: str, values: Sequence[float]) -> Entry:
         "maximum_value": values[-1],
         "normalization_reference_value": None,
         "unit_type": "Dimensionless",
-        **_NO_FILE,
+        **dict.fromkeys(_NO_FILE),
     }
     return Entry("Table:IndependentVariable", fields, "values", [{"value": value} for value in values])

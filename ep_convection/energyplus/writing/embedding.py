@@ -10,7 +10,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
-from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -18,19 +17,19 @@ import numpy as np
 from ...correlations.entry import Correlation
 from ...correlations.inputs import BAND_QUANTILES, INPUTS, incidence_angle
 from ...errors import LEAVE_TO_ENGINE, InputError, flag
-from ...exporting.graph import VARIABLE, Graph, Node, Value, nodes_of
+from ...exporting.program import VARIABLE, Graph, Node, Value, nodes_of
 from ...exporting.shortcuts import share, with_lookups
 from ...exporting.tracing import trace
 from ...files import read_bytes
 from ...geometry.roofs import FetchTable, side_by_side
 from ...selection.binding import Binding
+from ..engines.finding import dotted
 from ..model.companions import find_companions
 from ..model.objects import OWN_PREFIX, Entry
-from ..model.schema import ACTUATORS, Layout
+from ..model.schema import ACTUATORS
 from ..names import ACTUATOR, SCHEDULE_VARIABLE, SITE_VARIABLES, SURFACE_TEMPERATURE, SURFACE_WEATHER
 from ..planning import ems
 from ..planning.algorithms import pinned
-from ..planning.ems import erl_lines
 from ..planning.local_air import AirNode
 from ..planning.plan import Plan
 
@@ -65,14 +64,7 @@ _WEATHER = {
     _INPUT["pressure"]: SITE_VARIABLES["pressure"],
     _INPUT["humidity_ratio"]: SITE_VARIABLES["humidity"],
 }
-_DEBUG = Layout(
-    "Output:EnergyManagementSystem",
-    (
-        "actuator_availability_dictionary_reporting",
-        "internal_variable_availability_dictionary_reporting",
-        "ems_runtime_language_debug_output_level",
-    ),
-)
+_DEBUG, _DEBUG_LEVEL = "Output:EnergyManagementSystem", "ems_runtime_language_debug_output_level"
 _PLUGIN_ACTUATORS = (
     ACTUATOR,
     "Outdoor Air System Node",
@@ -86,9 +78,8 @@ def embedded_entries(plan: Plan) -> list[Entry]:
     if not plan.bindings:
         return entries
     if plan.document.version < OLDEST_VERSION:
-        major, minor = plan.document.version
         raise InputError(
-            f"{plan.document.path}: this model is for EnergyPlus {major}.{minor}, "
+            f"{plan.document.path}: this model is for EnergyPlus {dotted(plan.document.version)}, "
             f"and {flag('--embed')} needs the EMS calling point and the tables of 9.2 or later. Upgrade it "
             f"with IDFVersionUpdater, or leave {flag('--embed')} out."
         )
@@ -98,10 +89,11 @@ def embedded_entries(plan: Plan) -> list[Entry]:
     nodes = {name: node for name, node in plan.air_nodes.items() if name in bindings}
     schedules = [name for node in nodes.values() for name in node.schedules]
     for what, names in (("surface", bindings), ("schedule", schedules)):
-        for name in filterfalse(ems.is_valid_key, names):
+        invalid = [name for name in names if not ems.is_valid_key(name)]
+        if invalid:
             raise InputError(
                 f"{plan.document.path}: EnergyPlus reads the name in an EMS sensor as a regular expression, "
-                f"and would stop at that of the {what} '{name}'. Rename it without ( ) [ ] * + ? and \\."
+                f"and would stop at that of the {what} '{invalid[0]}'. {ems.RENAME_KEY}"
             )
     # The programs' surfaces are pinned too, since SimpleCombined would take their long-wave exchange.
     pins = pinned(plan.convection.pinnable(plan.driven)) if computed else []
@@ -134,11 +126,11 @@ def _may_set_wind_direction(plan: Plan) -> bool:
 
     It may set any angle, and far outside 0° to 360° the engine's own algorithms mistake the windward side.
     """
-    controls = (
-        (item.word("actuated_component_type"), item.word("actuated_component_control_type"))
+    return plan.has_plugins or any(
+        item.word("actuated_component_type") == "weather data"
+        and item.word("actuated_component_control_type") == "wind direction"
         for item in plan.document.objects(*ACTUATORS)
     )
-    return plan.has_plugins or ("weather data", "wind direction") in controls
 
 
 def embedding_warnings(plan: Plan) -> list[str]:
@@ -149,9 +141,9 @@ def embedding_warnings(plan: Plan) -> list[str]:
         "later choose another for the model or a zone."
         for algorithm, count in Counter(computed_by_engine(plan).values()).items()
     ]
-    if any(item.word(_DEBUG.fields[-1]) == "verbose" for item in plan.document.read(_DEBUG)):
+    if any(item.word(_DEBUG_LEVEL) == "verbose" for item in plan.document.objects(_DEBUG)):
         warnings.append(
-            f"{_DEBUG.type} asks for a Verbose trace, so EnergyPlus will write every embedded line at every "
+            f"{_DEBUG} asks for a Verbose trace, so EnergyPlus will write every embedded line at every "
             "timestep to eplusout.edd: gigabytes in a year. Set its debug output level to ErrorsOnly."
         )
     if plan.has_plugins:
@@ -162,37 +154,36 @@ def embedding_warnings(plan: Plan) -> list[str]:
     return warnings if plan.bindings else []
 
 
+def _refuse_unseen_weather(plan: Plan) -> None:
+    """Refuse where a program may set a surface's wind, air or h. Only the callback can see that it does."""
+    for surface in plan.bindings:
+        actuator = plan.weather_actuators.get(surface)
+        if actuator:
+            raise InputError(
+                f"{actuator.where} can set the wind or air of the surface '{surface}', and an embedded "
+                f"program cannot tell when it does. Use 'ep-convection run'. {LEAVE_TO_ENGINE}"
+            )
+    for companion in find_companions(plan.document) if plan.has_plugins else ():
+        is_plugin = companion.path.suffix == ".py" and companion.path.is_file()
+        code = read_bytes(companion.path, "plugin").lower() if is_plugin else b""
+        for name in _PLUGIN_ACTUATORS:
+            if re.search(f"[\"']{name.lower()}[\"']".encode(), code):
+                raise InputError(
+                    f"{companion.owner.where}: {companion.written} uses the actuator '{name}', and an "
+                    "embedded program cannot tell where or when. Use 'ep-convection run'."
+                )
+
+
 def _traced(correlation: Correlation, fixed: Mapping[str, float]) -> Value:
+    """Return a correlation's value. Each input that is not `fixed` is a variable."""
     variables: dict[str, Any] = {**_INPUT, "fetch_bands": _BAND_EDGES, **fixed}
     arguments = {name: variables[name] for name in correlation.inputs}
     return trace(correlation.function, {**arguments, **correlation.constants})
 
 
-def _refuse_unseen_weather(plan: Plan) -> None:
-    """Refuse where a program may set a surface's wind, air or h. Only the callback can see that it does."""
-    for surface in plan.bindings:
-        if item := plan.weather_actuators.get(surface):
-            raise InputError(
-                f"{item.where} can set the wind or air of the surface '{surface}', and an embedded program "
-                f"cannot tell when it does. Use 'ep-convection run'. {LEAVE_TO_ENGINE}"
-            )
-    for companion in find_companions(plan.document) if plan.has_plugins else ():
-        if companion.path.suffix == ".py" and companion.path.is_file():
-            code = read_bytes(companion.path, "plugin").lower()
-            if used := next((name for name in _PLUGIN_ACTUATORS if re.search(_quoted(name), code)), None):
-                raise InputError(
-                    f"{companion.owner.where}: {companion.written} uses the actuator '{used}', and an "
-                    "embedded program cannot tell where or when. Use 'ep-convection run'."
-                )
-
-
-def _quoted(name: str) -> bytes:
-    return f"[\"']{name.lower()}[\"']".encode()
-
-
 @cache
 def _incidence() -> Value:
-    return trace(incidence_angle, {"wind_direction": "direction", "bearing": "bearing"})
+    return trace(incidence_angle, {"wind_direction": "wind", "bearing": "face"})
 
 
 class _Builder:
@@ -201,6 +192,8 @@ class _Builder:
     def __init__(self, bindings: Mapping[str, Binding], nodes: Mapping[str, AirNode]) -> None:
         self._bindings, self._nodes = bindings, nodes
         self._graph = Graph()
+        #: Each correlation as traced with all inputs as variables, or None if that fails. It is then traced
+        #: for each combination of fixed inputs.
         self._general: dict[Correlation, Value | None] = {}
         self._special: dict[tuple[Any, ...], Value] = {}
         #: The key and the output variable of each sensor that may be needed.
@@ -210,6 +203,7 @@ class _Builder:
         self._wrapped: dict[str, str] = {}
         self._tables: dict[bytes, Node] = {}
         self._lookups: list[Entry] = []
+        #: The variables that belong to one surface.
         self._individual: set[Node] = set()
 
     def entries(self) -> list[Entry]:
@@ -218,27 +212,21 @@ class _Builder:
         surfaces = {f"{_H}{number}": name for number, name in enumerate(self._bindings, 1)}
         values = {h: self._h(name, f"{OWN_PREFIX}t{n}") for n, (h, name) in enumerate(surfaces.items(), 1)}
         shared = share(values, self._individual, OWN_PREFIX)
-        used = _variables(*values.values())
+        used = {node.operands[0] for node in nodes_of(values.values()) if node.operator == VARIABLE}
         wrapped = {sensor: name for sensor, name in self._wrapped.items() if name in used}
         blocks, subroutines = [_wrap_directions(wrapped)], {}
-        for step in shared.steps:
-            surface = surfaces[step.target]
-            correlation = self._bindings[surface].correlation
-            lines = erl_lines(step.statements, _PART, depth=1)
-            if step.subroutine is not None:
-                name = f"{OWN_PREFIX}correlation{step.subroutine + 1}"
+        for target, (statements, subroutine) in shared.steps.items():
+            correlation = self._bindings[surfaces[target]].correlation
+            lines = ems.erl_lines(statements, _PART, depth=1)
+            if subroutine is not None:
+                name = f"{OWN_PREFIX}correlation{subroutine + 1}"
                 if name not in subroutines:
-                    body = erl_lines(shared.subroutines[step.subroutine], _PART)
+                    body = ems.erl_lines(shared.subroutines[subroutine], _PART)
                     subroutines[name] = ems.code("Subroutine", name, body, correlation.name)
-                lines += [f"RUN {name}", *erl_lines(step.finish, _PART, depth=1)]
+                lines += [f"RUN {name}", f"SET {target} = {shared.result}"]
             # A published law is never negative in real weather, but a user's law or schedule may make it so.
-            if correlation.basis is None or surface in self._nodes:
-                lines += [
-                    f"IF {step.target} >= 0",
-                    "ELSE",
-                    f"SET {_PART} = @FatalHaltEp {step.target}",
-                    "ENDIF",
-                ]
+            if correlation.basis is None or surfaces[target] in self._nodes:
+                lines += [f"IF {target} >= 0", "ELSE", f"SET {_PART} = @FatalHaltEp {target}", "ENDIF"]
             blocks.append(lines)
         programs = list(_programs(blocks))
         read = {_INPUT["pressure"], *wrapped, *used}
@@ -263,9 +251,7 @@ class _Builder:
             _INPUT["t_surface"]: graph.variable(temperature),
             _INPUT["t_air"]: air,
             _INPUT["wind"]: wind,
-            _INPUT["incidence"]: self._with(
-                _incidence(), {"direction": direction, "bearing": binding.bearing}
-            ),
+            _INPUT["incidence"]: graph.substitute(_incidence(), {"wind": direction, "face": binding.bearing}),
         }
         tables = {(_INPUT["fetch"], _INPUT["strip_length"]): binding.centre, _BAND_EDGES: binding.bands}
         names = [name for group, table in tables.items() if table for name in group]
@@ -289,7 +275,7 @@ class _Builder:
                 self._general[correlation] = _traced(correlation, {})
         general = self._general[correlation]
         if general is not None:
-            value = self._with(general, inputs)
+            value = self._graph.substitute(general, inputs)
             # An operation that has only numbers has failed. Tracing with those numbers names its line.
             if not any(all(isinstance(x, float) for x in node.operands) for node in nodes_of([value])):
                 return value
@@ -298,11 +284,7 @@ class _Builder:
         key = (correlation, *fixed.values())
         if key not in self._special:
             self._special[key] = _traced(correlation, fixed)
-        return self._with(self._special[key], inputs)
-
-    def _with(self, traced: Value, inputs: Mapping[str, Value]) -> Value:
-        variables = _variables(traced)
-        return self._graph.substitute(traced, {variables[k]: v for k, v in inputs.items() if k in variables})
+        return self._graph.substitute(self._special[key], inputs)
 
     def _weather(self, surface: str) -> tuple[Value, Value, Value]:
         """Return a surface's reference wind, its wind direction and its air temperature."""
@@ -341,10 +323,6 @@ def _wrap_directions(wrapped: Mapping[str, str]) -> list[str]:
     for sensor, name in wrapped.items():
         lines += [f"SET {name} = @Mod {sensor} 360", f"IF {name} < 0", f"SET {name} = {name} + 360", "ENDIF"]
     return lines
-
-
-def _variables(*values: Value) -> dict[str, Node]:
-    return {node.operands[0]: node for node in nodes_of(values) if node.operator == VARIABLE}
 
 
 def _programs(blocks: list[list[str]]) -> Iterator[Entry]:
