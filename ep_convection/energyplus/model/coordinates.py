@@ -19,21 +19,13 @@ from ...geometry.surface import (
 )
 from .document import Document
 from .objects import ModelObject
+from .schema import VERTEX_FIELDS
 
 #: The keywords of GlobalGeometryRules, with the short forms that models before 9.3 may have.
-_CORNERS = (
-    "upperleftcorner",
-    "lowerleftcorner",
-    "lowerrightcorner",
-    "upperrightcorner",
-    "ulc",
-    "llc",
-    "lrc",
-    "urc",
-)
+_CORNERS = ("upperleftcorner", "lowerleftcorner", "lowerrightcorner", "upperrightcorner")
+_CORNERS_IN_SHORT = ("ulc", "llc", "lrc", "urc")
 _WORLD = ("world", "absolute", "wcs")
 _ZONE_PLACE = ("direction_of_relative_north", "x_origin", "y_origin", "z_origin")
-_VERTEX_KEYS = [[f"vertex_{n}_{axis}_coordinate" for axis in "xyz"] for n in (1, 2, 3, 4)]
 #: The rectangular objects that lie flat unless they say otherwise, with their tilts (degrees).
 _USUAL_TILTS = {"Roof": 0.0, "Floor:GroundContact": 180.0}
 _COINCIDENT = 0.01  # m
@@ -98,17 +90,15 @@ class Coordinates:
 
     def __init__(self, document: Document) -> None:
         rules, transform = document.first("GlobalGeometryRules"), document.first("GeometryTransform")
-        corner = rules.word("starting_vertex_position", _CORNERS[0])
-        self._corner = _CORNERS.index(corner) % 4 if corner in _CORNERS else 0
+        corners, corner = _CORNERS + _CORNERS_IN_SHORT, rules.word("starting_vertex_position")
+        self._corner = corners.index(corner) % 4 if corner in corners else 0
         self._clockwise = rules.word("vertex_entry_direction") in ("clockwise", "cw")
         self._world = rules.word("coordinate_system").startswith(_WORLD)
         self._rectangles_in_world = rules.word("rectangular_surface_coordinate_system").startswith(_WORLD)
         self._north = document.first("Building").number("north_axis")
         # The engine turns the building, but not the site, for ASHRAE 90.1 Appendix G.
-        self._appendix_g = sum(
-            item.number("building_rotation_for_appendix_g")
-            for item in document.objects("Compliance:Building")
-        )
+        rotations = document.objects("Compliance:Building")
+        self._appendix_g = sum(item.number("building_rotation_for_appendix_g") for item in rotations)
         old, new = transform.number("current_aspect_ratio", 1.0), transform.number("new_aspect_ratio", 1.0)
         if min(old, new) <= 0:
             raise InputError(f"{transform.where}: the aspect ratios must be above 0.")
@@ -126,7 +116,7 @@ class Coordinates:
         if facing and dot(vector, facing) < -1e-6 * math.hypot(*vector):
             points.reverse()
             vector = area_vector(points)
-        return Polygon(self._stretched(points, frame), *_orientation(points, vector), math.hypot(*vector))
+        return Polygon(self._stretched(points, frame), *_measures(points, vector))
 
     def rectangle(self, item: ModelObject, frame: ModelObject | str) -> Polygon:
         """Return the shape of an object that gives azimuth, tilt, lower left corner and size."""
@@ -134,11 +124,10 @@ class Coordinates:
         azimuth = item.number("azimuth_angle")
         if frame != "site":
             azimuth += self._appendix_g
-            if not self._world:  # the rule for rectangles governs only their corner
-                azimuth += self._north
-                azimuth += (
-                    frame.number("direction_of_relative_north") if isinstance(frame, ModelObject) else 0.0
-                )
+        if frame != "site" and not self._world:  # the rule for rectangles governs only their corner
+            azimuth += self._north
+            if isinstance(frame, ModelObject):
+                azimuth += frame.number("direction_of_relative_north")
         axes = face_axes(azimuth, item.number("tilt_angle", _USUAL_TILTS.get(item.type, 90.0)))
         (corner,) = self._to_world([(x, y, z)], frame, self._rectangles_in_world)
         height = item.number("width" if item.type in _USUAL_TILTS else "height")
@@ -158,10 +147,7 @@ class Coordinates:
     ) -> Polygon:
         offsets = (0.0, height), (0.0, 0.0), (length, 0.0), (length, height)
         points = [placed(corner, axes, *offset) for offset in offsets]
-        vector = area_vector(points)
-        return Polygon(
-            self._stretched(points, frame), *_orientation(points, vector), math.hypot(*vector), axes
-        )
+        return Polygon(self._stretched(points, frame), *_measures(points, area_vector(points)), axes)
 
     def _to_world(self, points: list[Point], frame: ModelObject | str, world: bool) -> list[Point]:
         if frame == "site":
@@ -185,7 +171,7 @@ class Coordinates:
 
 def _entered_vertices(item: ModelObject) -> list[Point]:
     """Return as many vertices as the object says that it has. The engine takes what is missing as 0."""
-    rows = item.rows or [list(map(item.text, keys)) for keys in _VERTEX_KEYS]
+    rows = item.rows or [list(map(item.text, keys)) for keys in VERTEX_FIELDS]
     texts = [text for row in rows for text in row]
     while texts and not texts[-1]:
         texts.pop()
@@ -207,10 +193,10 @@ def _mean_height(points: Sequence[Point]) -> float:
     return sum(z for _, _, z in points) / len(points)
 
 
-def _orientation(points: Sequence[Point], vector: Point) -> tuple[float, float]:
-    """Return tilt and azimuth (degrees). A level face looks out over the side from its second vertex on.
+def _measures(points: Sequence[Point], vector: Point) -> tuple[float, float, float]:
+    """Return tilt and azimuth (degrees) and area (m²). `vector` is the polygon's `area_vector`.
 
-    `vector` is the polygon's `area_vector`.
+    A level face looks out over the side from its second vertex on.
     """
     x, y, z = vector
     tilt = math.degrees(math.atan2(math.hypot(x, y), z))
@@ -218,11 +204,11 @@ def _orientation(points: Sequence[Point], vector: Point) -> tuple[float, float]:
         (ax, ay, _), (bx, by, _) = points[1:3]
         x, y = by - ay, ax - bx
     azimuth = bearing(x, y)
-    return tilt, 0.0 if azimuth > 359.999 else azimuth
+    return tilt, 0.0 if azimuth > 359.999 else azimuth, math.hypot(*vector)
 
 
 def _without_repeats(points: list[Point]) -> list[Point]:
-    """Drop ends of sides under a centimetre, down to a triangle: first the one nearest to its neighbours."""
+    """Drop vertices within a centimetre of a neighbour, down to a triangle. The most crowded goes first."""
     if min(map(math.dist, points, points[1:] + points[:1])) > 2.0 * _COINCIDENT:
         return points
     while len(points) > 3:

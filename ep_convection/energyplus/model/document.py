@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,8 @@ class Document(ABC):
 
     #: The file suffix by which the engine knows this format.
     suffix: str
+    #: The encoding in which the engine gets the model, and in which it writes its output.
+    encoding = "utf-8"
 
     def __init__(self, path: Path, data: bytes, source: Text) -> None:
         self.path, self.data, self.source = path, data, source
@@ -52,16 +55,10 @@ class Document(ABC):
         with self.explaining_failures():
             self.version = self._version()
 
-    @property
-    def encoding(self) -> str:
-        """The encoding in which the engine gets the model, and in which it writes its output."""
-        return "utf-8"
-
     def encode(self, text: str) -> bytes:
         """Return the bytes that the engine is to read of a text from `edited`."""
-        return text.encode(
-            self.encoding, "surrogateescape" if self.encoding == "utf-8" else "backslashreplace"
-        )
+        errors = "surrogateescape" if self.encoding == "utf-8" else "backslashreplace"
+        return text.encode(self.encoding, errors)
 
     @property
     def warnings(self) -> list[str]:
@@ -83,15 +80,16 @@ class Document(ABC):
             raise InputError(self.unfinished + more) from None
 
     def objects(self, *types: str) -> list[ModelObject]:
-        """Return the objects of these types. A type that `schema` lacks has its first field as "name"."""
-        known = layouts(self.version)
-        return [
-            item for name in types for item in self.read(known.get(name.lower(), Layout(name, ("name",))))
-        ]
+        """Return the objects of these types."""
+        return [item for name in types for item in self.read(self.layout(name))]
 
     def first(self, type_name: str) -> ModelObject:
         """Return the one object of a type, or a blank one, which gives the defaults."""
-        return next(iter(self.objects(type_name)), ModelObject(self.path, type_name, "", {}))
+        return next(iter(self.objects(type_name)), ModelObject(self.path, self.layout(type_name)))
+
+    def layout(self, type_name: str) -> Layout:
+        """Return the fields of a type. One that `schema` lacks has only its first field, as "name"."""
+        return layouts(self.version).get(type_name.lower()) or Layout(type_name, ("name",))
 
     def named(self, *types: str) -> dict[str, ModelObject]:
         """Return the objects of these types by lower-case name."""
@@ -112,7 +110,8 @@ class Document(ABC):
         """Return the text of a working copy for the engine: the user's own, but for these edits."""
 
     @abstractmethod
-    def _parse(self) -> frozenset[str]: ...
+    def _parse(self) -> frozenset[str]:
+        """Find the objects, and return their lower-case types."""
 
     @abstractmethod
     def _load(self, layout: Layout) -> list[ModelObject]: ...
@@ -138,21 +137,16 @@ class Document(ABC):
 class IdfDocument(Document):
     suffix = ".idf"
 
-    @property
-    def encoding(self) -> str:
-        return self.source.encoding if self._keeps_code_page else "utf-8"
-
     @cached_property
-    def _keeps_code_page(self) -> bool:
+    def encoding(self) -> str:  # type: ignore[override]
         """The engine takes a code page in comments and most fields, but names only in UTF-8."""
         if self.source.encoding == "utf-8" or not self.source.ascii_based:
-            return False
-        return all(
-            statement.text.isascii()
-            or statement.type.lower() in _FIRST_FIELD_UNCHECKED
-            or "".join(statement.values(1)[:1]).isascii()
-            for statement in self.statements
-        )
+            return "utf-8"
+        for statement in self.statements:
+            is_checked = not statement.text.isascii() and statement.type.lower() not in _FIRST_FIELD_UNCHECKED
+            if is_checked and not "".join(statement.values(1)[:1]).isascii():
+                return "utf-8"
+        return self.source.encoding
 
     def _parse(self) -> frozenset[str]:
         #: Every object, in the file's order. An object's `address` is its position here.
@@ -160,14 +154,16 @@ class IdfDocument(Document):
         self._positions: dict[str, list[int]] = {}
         for position, statement in enumerate(self.statements):
             self._positions.setdefault(statement.type.lower(), []).append(position)
-        if macro := _find_macro(with_line_feeds(self.source.text)):
+        text = with_line_feeds(self.source.text)
+        macro = _find_macro(text)
+        if macro:
             raise InputError(
                 f"{self.path}: '{macro}' is EP-Macro input that has not been expanded. "
                 "'ep-convection run -m' runs EPMacro, and leaves the expanded file as eplusout.epmidf."
             )
         if self.statements and not self.statements[-1].finished:
             last = self.statements[-1]
-            line = with_line_feeds(self.source.text).count("\n", 0, last.start) + 1
+            line = text.count("\n", 0, last.start) + 1
             start = ", ".join([last.type, *last.values()[:1]])[:80]
             self.unfinished = (
                 f"{self.path}: the file ends inside the object that starts on line {line} ({start!r}), so it "
@@ -191,8 +187,9 @@ class IdfDocument(Document):
             pieces.append(text[done : statement.start])
             new = changes[item]
             if new is not None:
-                layout = item.layout or layouts(self.version)[item.type.lower()]
-                values = self._changed(statement.values(len(layout.fields)), layout.fields, new)
+                keys = item.layout.fields
+                old = zip_longest(keys, statement.values(len(keys)), fillvalue="")
+                values = [new.get(key, value) for key, value in old]
                 pieces.append(f"{item.type},{','.join(values).rstrip(',')};")
             # The line ends stay, so that the engine's messages give the line numbers of the user's file.
             pieces.append("\n" * statement.text.count("\n"))
@@ -202,12 +199,6 @@ class IdfDocument(Document):
         pieces.append(text[done:end])
         pieces += (f"\n{line}" for entry in additions for line in (*entry.idf_lines(), ""))
         return "".join([*pieces, text[end:]]).replace(END_MARK, "")
-
-    @staticmethod
-    def _changed(values: Sequence[str], keys: Sequence[str], new: Mapping[str, str]) -> Iterator[str]:
-        for index in range(max(len(values), len(keys))):
-            old = values[index] if index < len(values) else ""
-            yield new.get(keys[index], old) if index < len(keys) else old
 
 
 class JsonDocument(Document):
@@ -283,7 +274,8 @@ def without_json_comments(text: str) -> str:
 
 def check_preprocessed(document: Document) -> None:
     """Refuse a model that the engine takes only after a preprocessor that we do not run."""
-    if preprocessed := document.types_starting("groundheattransfer:", "parametric:"):
+    preprocessed = document.types_starting("groundheattransfer:", "parametric:")
+    if preprocessed:
         raise InputError(
             f"{document.path}: its {preprocessed[0]} objects need one of EnergyPlus's preprocessors. "
             "Run that first, and give the file that it writes."

@@ -17,7 +17,7 @@ from .schema import Layout
 
 #: What the engine skips around a value. A no-break space, for one, is part of a name.
 BLANKS = " \t\r\n"
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 #: The end-of-file mark of old editors.
 END_MARK = "\x1a"
@@ -107,12 +107,20 @@ def with_line_feeds(text: str) -> str:
     return converted if count > text.count("\n") else text
 
 
+def as_number(value: str | float) -> float | None:
+    """Return a value as a number, which may have Fortran's spelling, or None if it is not one."""
+    if not isinstance(value, str):
+        return value
+    return float(value.lower().replace("d", "e")) if _NUMBER.fullmatch(value) else None
+
+
 def _without_commas(field: str) -> Iterator[str]:
+    """Yield the values in a field that runs over several lines. Each "!" stands for a comment."""
     for part in field.split("!"):
         rest = part.strip(BLANKS)
         while rest:
             line, _, later = rest.partition("\n")
-            if not NUMBER.fullmatch(line.rstrip(BLANKS)):
+            if not _NUMBER.fullmatch(line.rstrip(BLANKS)):
                 yield rest
                 break
             yield line.rstrip(BLANKS)
@@ -130,13 +138,16 @@ class ModelObject:
     """One object. Its values are text; fields that were left out or blank are missing."""
 
     path: Path
-    type: str
-    #: Its position among an IDF's statements, or its key in an epJSON.
-    address: int | str
-    fields: Mapping[str, str]
-    rows: Sequence[Sequence[str]] = ()
     #: What it was read with.
-    layout: Layout | None = None
+    layout: Layout
+    #: Its position among an IDF's statements, or its key in an epJSON.
+    address: int | str = ""
+    fields: Mapping[str, str] = field(default_factory=dict)
+    rows: Sequence[Sequence[str]] = ()
+
+    @property
+    def type(self) -> str:
+        return self.layout.type
 
     @property
     def name(self) -> str:
@@ -146,6 +157,16 @@ class ModelObject:
     def where(self) -> str:
         """The start of a message about this object."""
         return f"{self.path}: {self.type} '{self.name}'" if self.name else f"{self.path}: {self.type}"
+
+    @property
+    def surface_type(self) -> str:
+        """A surface's lower-case type, such as "wall:exterior" or "window": its field's, or else its own."""
+        return self.word("surface_type", self.type.lower())
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether its name shows that this package added it."""
+        return self.word("name").startswith(OWN_PREFIX)
 
     def text(self, key: str) -> str:
         return self.fields.get(key, "")
@@ -159,9 +180,9 @@ class ModelObject:
         return default if self.word(key) in _AUTOMATIC else self.parse_number(self.text(key), key)
 
     def parse_number(self, text: str, key: str) -> float:
-        """Read a number, in Fortran's spellings too."""
-        value = float(text.lower().replace("d", "e")) if NUMBER.fullmatch(text) else math.nan
-        if math.isfinite(value):
+        """Read a number. `key` names its field in messages."""
+        value = as_number(text)
+        if value is not None and math.isfinite(value):
             return value
         if text.startswith("="):
             raise InputError(
@@ -184,7 +205,7 @@ def objects_from_json(path: Path, layout: Layout, bodies: Mapping[str, Any]) -> 
         values = {**body, "name": name}
         fields = {key: _json_text(values[key]) for key in layout.fields if values.get(key, "") != ""}
         groups = [[str(row.get(key, "")) for key in layout.group] for row in rows]
-        found.append(ModelObject(path, layout.type, name, fields, groups, layout))
+        found.append(ModelObject(path, layout, name, fields, groups))
     return found
 
 
@@ -212,7 +233,7 @@ def objects_from_idf(path: Path, layout: Layout, statements: Mapping[int, Statem
             values = [value.translate(_SHOW) for value in values]
         fields = {key: value for key, value in zip(layout.fields, values, strict=False) if value}
         rows = [values[start : start + size] for start in range(fixed, len(values), size)] if size else []
-        found.append(ModelObject(path, layout.type, position, fields, list(filter(any, rows)), layout))
+        found.append(ModelObject(path, layout, position, fields, list(filter(any, rows))))
     return found
 
 
@@ -246,7 +267,8 @@ class Entry:
     def idf_lines(self) -> list[str]:
         """Return the object as lines of IDF text."""
         values = [*self.fields.values(), *(value for row in self.rows for value in row.values())]
-        comments = {**dict(enumerate(map(_title, self.fields))), **self.comments}
+        comments = {position: key.replace("_", " ").capitalize() for position, key in enumerate(self.fields)}
+        comments |= self.comments
         texts = ["" if value is None else str(value) for value in values]
         if _UNSTORABLE.search("".join(texts)):
             text = next(filter(_UNSTORABLE.search, texts))
@@ -265,10 +287,6 @@ class Entry:
             body[self.list_key] = [dict(row) for row in self.rows]
         siblings = model.setdefault(self.type, {})
         siblings[body.pop("name", None) or f"{OWN_PREFIX}{len(siblings) + 1}"] = body
-
-
-def _title(key: str) -> str:
-    return key.replace("_", " ").capitalize()
 
 
 @lru_cache(maxsize=256)  # every tag has the same few comments

@@ -28,17 +28,20 @@ _EXPOSURE = (
     "outside_boundary_condition outside_boundary_condition_object sun_exposure wind_exposure "
     "view_factor_to_ground number_of_vertices"
 )
-_COEFFICIENTS = " ".join(
-    f"convection_coefficient_{n}{part}"
-    for n in (1, 2)
-    for part in ("_location", "_type", "", "_schedule_name", "_user_curve_name")
-)
+#: A ConvectionCoefficients object has two halves, each with these fields.
+HALVES = ("convection_coefficient_1", "convection_coefficient_2")
+HALF_FIELDS = ("_location", "_type", "", "_schedule_name", "_user_curve_name")
+_COEFFICIENTS = " ".join(half + part for half in HALVES for part in HALF_FIELDS)
 _ACTUATED = ("unique_name", "type", "control_type")
 ACTUATOR_FIELDS = ("name", *(f"actuated_component_{part}" for part in _ACTUATED))
-_CORNERS = " ".join(f"vertex_{n}_{axis}_coordinate" for n in (1, 2, 3, 4) for axis in "xyz")
+#: The x, y and z of each vertex of a FenestrationSurface:Detailed.
+VERTEX_FIELDS = [[f"vertex_{n}_{axis}_coordinate" for axis in "xyz"] for n in (1, 2, 3, 4)]
+_CORNERS = " ".join(key for vertex in VERTEX_FIELDS for key in vertex)
 
 DETAILED_SURFACES = ("BuildingSurface:Detailed", "Wall:Detailed", "RoofCeiling:Detailed", "Floor:Detailed")
 SIMPLE_OPENINGS = ("Window", "GlazedDoor", "Door")
+CONVECTION = "SurfaceProperty:ConvectionCoefficients"
+HEAT_TRANSFER = "SurfaceProperty:HeatTransferAlgorithm"
 ACTUATORS = (
     "EnergyManagementSystem:Actuator",
     "ExternalInterface:Actuator",
@@ -67,6 +70,8 @@ def layouts(version: Version) -> dict[str, Layout]:
         "air_temperature_gradient_coefficient",
         "Site:WeatherStation": "wind_sensor_height_above_ground wind_speed_profile_exponent "
         "wind_speed_profile_boundary_layer_thickness air_temperature_sensor_height_above_ground",
+        "Site:VariableLocation": "name building_location_latitude_schedule "
+        "building_location_longitude_schedule building_location_orientation_schedule",
         "GlobalGeometryRules": "starting_vertex_position vertex_entry_direction coordinate_system "
         "daylighting_reference_point_coordinate_system rectangular_surface_coordinate_system",
         "Compliance:Building": "building_rotation_for_appendix_g",
@@ -77,8 +82,8 @@ def layouts(version: Version) -> dict[str, Layout]:
         "ZoneGroup": "name zone_list_name zone_list_multiplier",
         "BuildingSurface:Detailed": (f"name surface_type {zone} {_EXPOSURE}", *_VERTICES),
         **dict.fromkeys(DETAILED_SURFACES[1:], (f"name {zone} {_EXPOSURE}", *_VERTICES)),
-        "Wall:Exterior": f"name {zone} {_PLACED} height",
-        "Roof": f"name {zone} {_PLACED} width",
+        **dict.fromkeys(("Wall:Exterior", "Wall:Underground"), f"name {zone} {_PLACED} height"),
+        **dict.fromkeys(("Roof", "Floor:GroundContact"), f"name {zone} {_PLACED} width"),
         "FenestrationSurface:Detailed": f"name surface_type {in_base} outside_boundary_condition_object "
         f"view_factor_to_ground {frame} multiplier number_of_vertices {_CORNERS}",
         **dict.fromkeys(("Window", "GlazedDoor"), f"name {in_base} {frame} {_INSET}"),
@@ -99,9 +104,15 @@ def layouts(version: Version) -> dict[str, Layout]:
         "visible_absorptance",
         "Material:RoofVegetation": "name height_of_plants leaf_area_index leaf_reflectivity leaf_emissivity "
         "minimum_stomatal_resistance soil_layer_name roughness",
+        "Material:AirGap": "name thermal_resistance",
+        "HeatBalanceAlgorithm": "algorithm",
+        HEAT_TRANSFER: "surface_name algorithm",
+        f"{HEAT_TRANSFER}:MultipleSurface": "name surface_type algorithm",
+        f"{HEAT_TRANSFER}:SurfaceList": ("name algorithm", "surface", "surface_name"),
+        f"{HEAT_TRANSFER}:Construction": "name algorithm construction_name",
         "SurfaceConvectionAlgorithm:Outside": "algorithm",
-        "SurfaceProperty:ConvectionCoefficients": f"surface_name {_COEFFICIENTS}",
-        "SurfaceProperty:ConvectionCoefficients:MultipleSurface": f"surface_type {_COEFFICIENTS}",
+        CONVECTION: f"surface_name {_COEFFICIENTS}",
+        f"{CONVECTION}:MultipleSurface": f"surface_type {_COEFFICIENTS}",
         "SurfaceProperty:LocalEnvironment": f"name exterior_surface_name {sunlit}_fraction_schedule_name "
         "surrounding_surfaces_object_name outdoor_air_node_name",
         "OutdoorAir:Node": "name height_above_ground drybulb_temperature_schedule_name "

@@ -10,9 +10,12 @@ from ...geometry.surface import Face, Point, Scene, Surface
 from .coordinates import Coordinates, Polygon
 from .document import Document
 from .objects import ModelObject
-from .schema import DETAILED_SURFACES, SIMPLE_OPENINGS, Layout, layouts
+from .schema import DETAILED_SURFACES, SIMPLE_OPENINGS
 
+#: The walls, roofs and floors that can face outdoors.
+BASE_SURFACES = (*DETAILED_SURFACES, "Wall:Exterior", "Roof")
 OPENINGS = ("FenestrationSurface:Detailed", *SIMPLE_OPENINGS)
+LAYERED_CONSTRUCTIONS = ("Construction", "Construction:InternalSource")
 #: Constructions that name no outside layer that we could read.
 OTHER_CONSTRUCTIONS = (
     "Construction:ComplexFenestrationState",
@@ -58,7 +61,12 @@ def read_site(document: Document) -> Site:
 def read_scene(document: Document) -> Scene:
     """Return the surfaces that face outdoors, and the detached shades."""
     reader = _Reader(document)
-    bases = {item.word("name"): reader.base(item) for item in _unique(outdoor_bases(document))}
+    outdoors = [
+        item
+        for item in document.objects(*BASE_SURFACES)
+        if item.type not in DETAILED_SURFACES or item.word("outside_boundary_condition") == "outdoors"
+    ]
+    bases = {item.word("name"): reader.base(item) for item in _unique(outdoors)}
     surfaces = list(bases.values())
     openings = [item for item in document.objects(*OPENINGS) if item.word("building_surface_name") in bases]
     for item in _unique(openings):
@@ -71,16 +79,13 @@ def read_scene(document: Document) -> Scene:
 
 def read_adiabatic_faces(document: Document) -> list[Face]:
     """Return the party walls and the like, which close the building in a picture."""
-    return list(_Reader(document).adiabatic_faces())
-
-
-def outdoor_bases(document: Document) -> list[ModelObject]:
-    """Return the walls, roofs and floors whose outside boundary is the outdoors."""
-    return [
-        item
-        for item in document.objects(*DETAILED_SURFACES, "Wall:Exterior", "Roof")
-        if item.type not in DETAILED_SURFACES or item.word("outside_boundary_condition") == "outdoors"
-    ]
+    coordinates, zones, faces = Coordinates(document), document.named("Zone"), []
+    for item in document.objects(*DETAILED_SURFACES):
+        if item.word("outside_boundary_condition") == "adiabatic":
+            with suppress(InputError):  # its faults are the engine's to report
+                shape = coordinates.polygon(item, _look_up(item, "zone_name", zones))
+                faces.append(Face(item.name, tuple(shape.vertices)))
+    return faces
 
 
 def _check_boundaries(document: Document) -> None:
@@ -109,9 +114,7 @@ class _Reader:
         self._coordinates = Coordinates(document)
         self._shapes: dict[Surface, Polygon] = {}
         self._zones = document.named("Zone")
-        self._constructions = document.named(
-            "Construction", "Construction:InternalSource", *OTHER_CONSTRUCTIONS
-        )
+        self._constructions = document.named(*LAYERED_CONSTRUCTIONS, *OTHER_CONSTRUCTIONS)
         self._materials = document.named("Material", "Material:NoMass", "Material:RoofVegetation")
         self._other_materials = document.named(*document.types_starting("windowmaterial:", "material:"))
         lists = document.named("ZoneList")
@@ -146,7 +149,7 @@ class _Reader:
             shape = self._coordinates.polygon(item, self._zones[base.zone.lower()])
         _check_area(item, shape)
         construction = _look_up(item, "construction_name", self._constructions)
-        glazed = item.word("surface_type", item.type.lower()) != "door"
+        glazed = item.surface_type != "door"
         # The engine gives a Window, Door or GlazedDoor object its drawn area, whatever its multiplier.
         copies = 1 if item.type in SIMPLE_OPENINGS else int(item.number("multiplier", 1.0))
         return Surface(
@@ -165,12 +168,7 @@ class _Reader:
     def obstacles(self) -> Iterator[Face]:
         for frame in ("site", "building"):
             for item in self._document.objects(f"Shading:{frame}", f"Shading:{frame}:Detailed"):
-                read = (
-                    self._coordinates.polygon
-                    if item.type.endswith("Detailed")
-                    else self._coordinates.rectangle
-                )
-                shape = read(item, frame)
+                shape = self._shape(item, frame)
                 if shape.gross_area >= _SMALLEST_AREA:  # a sliver shades nothing
                     yield Face(item.name, tuple(shape.vertices))
 
@@ -178,10 +176,7 @@ class _Reader:
         """Return the floors and ceilings that do not face outdoors, and what lies against the earth."""
         slabs: list[Surface] = []
         buried: list[Face] = []
-        rectangles = [
-            item for layout in _buried_layouts(self._document) for item in self._document.read(layout)
-        ]
-        for item in (*self._document.objects(*DETAILED_SURFACES), *rectangles):
+        for item in self._document.objects(*DETAILED_SURFACES, "Wall:Underground", "Floor:GroundContact"):
             facing, is_buried = _right_side_up(item), _is_buried(item)
             if item.word("outside_boundary_condition") == "outdoors" or not (facing or is_buried):
                 continue
@@ -196,17 +191,11 @@ class _Reader:
                         buried.append(surface)
         return slabs, buried
 
-    def _shape(self, item: ModelObject, zone: ModelObject) -> Polygon:
-        if item.type in DETAILED_SURFACES:
-            return self._coordinates.polygon(item, zone, _right_side_up(item))
-        return self._coordinates.rectangle(item, zone)
-
-    def adiabatic_faces(self) -> Iterator[Face]:
-        for item in self._document.objects(*DETAILED_SURFACES):
-            if item.word("outside_boundary_condition") == "adiabatic":
-                with suppress(InputError):  # its faults are the engine's to report
-                    shape = self._coordinates.polygon(item, _look_up(item, "zone_name", self._zones), None)
-                    yield Face(item.name, tuple(shape.vertices))
+    def _shape(self, item: ModelObject, frame: ModelObject | str) -> Polygon:
+        if not item.type.endswith(":Detailed"):
+            return self._coordinates.rectangle(item, frame)
+        facing = _right_side_up(item) if item.type in DETAILED_SURFACES else None
+        return self._coordinates.polygon(item, frame, facing)
 
     def _roughness(self, construction: ModelObject) -> str:
         if construction.type in OTHER_CONSTRUCTIONS:
@@ -217,29 +206,19 @@ class _Reader:
         material = self._materials[construction.word("outside_layer")]
         text = material.text("roughness") or ("MediumRough" if material.type.endswith("Vegetation") else "")
         name = roughness_name(text)
-        if name:
-            return name
-        raise InputError(
-            f"{material.where}: unknown roughness '{text}'. Give one from VeryRough to VerySmooth."
-        )
-
-
-def _buried_layouts(document: Document) -> list[Layout]:
-    """Return the rectangular objects that lie against the earth. They have the fields of those outdoors."""
-    known = layouts(document.version)
-    return [
-        Layout("Wall:Underground", known["wall:exterior"].fields),
-        Layout("Floor:GroundContact", known["roof"].fields),
-    ]
+        if not name:
+            raise InputError(
+                f"{material.where}: unknown roughness '{text}'. Give one from VeryRough to VerySmooth."
+            )
+        return name
 
 
 def _is_buried(item: ModelObject) -> bool:
     """Tell whether a surface lies against the earth. A floor's other-side model is a ground domain."""
     boundary = item.word("outside_boundary_condition", "ground")
-    is_floor = item.word("surface_type", item.type.lower()).startswith("floor")
-    return boundary.startswith(("ground", "foundation")) or (
-        is_floor and boundary == "othersideconditionsmodel"
-    )
+    if boundary == "othersideconditionsmodel":
+        return item.surface_type.startswith("floor")
+    return boundary.startswith(("ground", "foundation"))
 
 
 def _check_area(item: ModelObject, shape: Polygon) -> None:
@@ -253,8 +232,9 @@ def _check_area(item: ModelObject, shape: Polygon) -> None:
 
 def _right_side_up(item: ModelObject) -> Point | None:
     """Return the way to which the engine turns a Detailed roof, ceiling or floor. It leaves walls alone."""
-    declared = item.word("surface_type", item.type.lower())
-    return None if declared.startswith("wall") else (0.0, 0.0, -1.0 if declared.startswith("floor") else 1.0)
+    if item.surface_type.startswith("wall"):
+        return None
+    return 0.0, 0.0, -1.0 if item.surface_type.startswith("floor") else 1.0
 
 
 def _look_up(item: ModelObject, key: str, known: Mapping[str, ModelObject]) -> ModelObject:

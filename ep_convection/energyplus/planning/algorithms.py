@@ -11,27 +11,25 @@ setting cannot be kept, so it gives way to the set without --replace-stated.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...errors import InputError, flag, some_of
 from ...geometry.surface import Scene
 from ..model.document import Changes, Document, JsonDocument
-from ..model.objects import Entry, ModelObject
-from ..model.schema import DETAILED_SURFACES
-from ..model.surfaces import OPENINGS
+from ..model.objects import Entry, ModelObject, Value, as_number
+from ..model.schema import CONVECTION, HALF_FIELDS, HALVES
+from ..model.surfaces import BASE_SURFACES, OPENINGS
 from .tags import MATRIX, claim_name
 
 _GLOBAL = "SurfaceConvectionAlgorithm:Outside"
-_ONE_SURFACE = "SurfaceProperty:ConvectionCoefficients"
-_MANY_SURFACES = f"{_ONE_SURFACE}:MultipleSurface"
+_ONE_SURFACE, _MANY_SURFACES = CONVECTION, f"{CONVECTION}:MultipleSurface"
+#: The field by which each of the two names its surface, or its class of surfaces.
+_TARGETS = {_ONE_SURFACE: "surface_name", _MANY_SURFACES: "surface_type"}
 _ZONE_FIELD = "zone_outside_convection_algorithm"
 _ALL = "AllExteriorSurfaces"
 _SIMPLE = ("simplecombined", "simple")
 _STATED_AS = {"value": "a value", "schedule": "a schedule", "usercurve": "a curve"}
-_SLOTS = ("convection_coefficient_1", "convection_coefficient_2")
-_PARTS = ("_location", "_type", "", "_schedule_name", "_user_curve_name")
-#: The values of the fields `_PARTS` that take a face off SimpleCombined.
-_REPAIR = ("Outside", "DOE-2", "", "", "")
 #: An epJSON must spell an algorithm as the schema does.
 _SPELLINGS = {
     **dict.fromkeys(_SIMPLE, "SimpleCombined"),
@@ -78,22 +76,35 @@ class _Face:
         return self.group == "allexteriorwindows"
 
 
+class _Half(NamedTuple):
+    """The fields of one of the two halves of a ConvectionCoefficients object."""
+
+    location: str
+    type: str
+    value: str = ""
+    schedule: str = ""
+    curve: str = ""
+
+
+#: Takes a face off SimpleCombined.
+_REPAIR = _Half("Outside", "DOE-2")
+
+
 @dataclass(frozen=True)
 class _Setting:
-    """One of the two halves of a ConvectionCoefficients object, for the outside."""
+    """A half that is for the outside, with the faces that it reaches."""
 
     #: The lower-case name of a surface, or of a class of surfaces.
     target: str
     for_class: bool
-    #: The fields `_PARTS`.
-    values: tuple[str, ...]
+    half: _Half
     #: Where it stands in the model, unless we add it.
     item: ModelObject | None = None
     slot: str = ""
 
     @property
     def type(self) -> str:
-        return self.values[1].lower()
+        return self.half.type.lower()
 
     @property
     def where(self) -> str:
@@ -117,10 +128,10 @@ class _Setting:
 
 @dataclass(frozen=True)
 class _State:
-    """What holds on a face: the lower-case algorithm in dry weather, and the fields of its stated h."""
+    """What holds on a face: the lower-case algorithm in dry weather, and its stated h."""
 
     algorithm: str
-    stated: tuple[str, ...] | None = None
+    stated: _Half | None = None
     #: The setting at which the engine would stop.
     fatal: _Setting | None = None
 
@@ -150,17 +161,17 @@ class OutsideConvection:
         self._states = self._resolve(self._settings)
         #: For each face whose h the model states, a phrase that says so.
         self.stated = {
-            face.name: _stated_as(state.stated[1])
+            face.name: _stated_as(state.stated.type)
             for face, state in self._states.items()
             if state.stated and state.algorithm not in _ALGORITHMS and not state.fatal
         }
         #: For each surface at which the engine would stop, the equation that the model gives it. The engine
         #: stops at TARP even on a surface that has no outside face.
         self.fatal = {
-            setting.item.text("surface_name"): setting.values[1]
+            setting.item.text("surface_name"): setting.half.type
             for setting in filter(self._is_single_tarp, self._settings)
             if setting.item
-        } | {face.name: state.fatal.values[1] for face, state in self._states.items() if state.fatal}
+        } | {face.name: state.fatal.half.type for face, state in self._states.items() if state.fatal}
 
     @property
     def warnings(self) -> list[str]:
@@ -189,6 +200,7 @@ class OutsideConvection:
     def edits(self, driven: Collection[str], forced: str | None, replaced: Collection[str]) -> Edits:
         """Return the edits for a working copy. A face that is not to change keeps exactly what it has."""
         wanted = self._wanted(driven, forced, replaced)
+        # Drop the settings that are in the way, on all the faces that they reach.
         freed = [face for face, state in self._states.items() if not _meets(state, wanted[face])]
         dropped = set(self._settings) if forced else {s for s in self._applying(freed) if s.hinders}
         dropped |= set(filter(self._is_single_tarp, self._settings))
@@ -202,6 +214,7 @@ class OutsideConvection:
         }
         if simple:
             states = self._resolve(remaining, forced, simple)
+        # Each face that is still not as wanted gets one object of its own.
         restated = {
             face: self._restatement(wanted[face])
             for face, state in states.items()
@@ -245,7 +258,7 @@ class OutsideConvection:
                 "'ep-convection run'."
             )
         if forced:
-            return [_entry(_MANY_SURFACES, _ALL, [("Outside", forced, "", "", "")])]
+            return [_entry(_MANY_SURFACES, _ALL, [_Half("Outside", forced)])]
         faces = [f for f, state in self._states.items() if f.name in driven and state.algorithm in _SIMPLE]
         classes = {
             setting.item.text("surface_type"): None
@@ -272,32 +285,31 @@ class OutsideConvection:
         self, driven: Collection[str], forced: str | None, replaced: Collection[str]
     ) -> dict[_Face, _State | None]:
         """Return the state that each face is to have. None stands for any in which it can be driven."""
-
-        def wanted(face: _Face) -> _State | None:
+        wanted: dict[_Face, _State | None] = {}
+        for face, state in self._states.items():
             if face.name in driven:
-                return None
-            if forced and (face.name not in self.stated or face.name in replaced):
-                return _State(forced.lower())
-            state = self._states[face]
-            if state.fatal:
+                wanted[face] = None
+            elif forced and (face.name not in self.stated or face.name in replaced):
+                wanted[face] = _State(forced.lower())
+            elif state.fatal:
                 raise InputError(
                     f"{self._document.path}: {state.fatal.where} gives the surface '{face.name}' the outside "
-                    f"equation {state.fatal.values[1]}, at which EnergyPlus 23.2 to 25.2 stop. So it cannot "
+                    f"equation {state.fatal.half.type}, at which EnergyPlus 23.2 to 25.2 stop. So it cannot "
                     "be left to the engine, as the set as-is would leave it. Give it a correlation, change "
                     "that equation to DOE-2 or to a UserCurve, or use EnergyPlus 23.1 or earlier."
                 )
-            return state
+            else:
+                wanted[face] = state
+        return wanted
 
-        return {face: wanted(face) for face in self._faces}
-
-    def _restatement(self, wanted: _State | None) -> list[tuple[str, ...]]:
+    def _restatement(self, wanted: _State | None) -> list[_Half]:
         """Return the halves of the one object that gives a face its state, as far as one can."""
         if wanted is None:
             return [_REPAIR]
         fatal = wanted.algorithm == "tarp" and self._document.version >= _REWRITTEN
         named = wanted.algorithm in _ALGORITHMS and wanted.algorithm not in _SIMPLE and not fatal
         halves = [wanted.stated] if wanted.stated else []
-        return [*halves, ("Outside", wanted.algorithm, "", "", "")] if named else halves
+        return [*halves, _Half("Outside", wanted.algorithm)] if named else halves
 
     def _resolve(
         self, settings: Sequence[_Setting], forced: str | None = None, simple: Collection[str] = ()
@@ -324,10 +336,10 @@ class OutsideConvection:
                 if not setting.states_h:
                     holding = setting
                 elif stated is None:
-                    holding, stated = setting, setting.values
+                    holding, stated = setting, setting.half
             fatal = next(filter(self._is_single_tarp, own), None)
             if holding:
-                algorithm = stated[1].lower() if stated and face.glazed else holding.type
+                algorithm = stated.type.lower() if stated and face.glazed else holding.type
                 if self._may_stop and not face.glazed and algorithm not in _CALCULATED:
                     fatal = holding
             states[face] = _State(algorithm, stated, fatal)
@@ -369,11 +381,8 @@ class OutsideConvection:
 
 def pinned(algorithms: Mapping[str, str]) -> list[Entry]:
     """Return the objects that keep each face on its algorithm, whatever the model or its zone selects."""
-    comments = {2: "The embedded convection relies on this algorithm"}
-    return [
-        replace(_entry(_ONE_SURFACE, name, [("Outside", algorithm, "", "", "")]), comments=comments)
-        for name, algorithm in algorithms.items()
-    ]
+    why = "The embedded convection relies on this algorithm"
+    return [_entry(_ONE_SURFACE, name, [_Half("Outside", kind)], why) for name, kind in algorithms.items()]
 
 
 def _embedded(document: Document) -> frozenset[ModelObject]:
@@ -381,9 +390,9 @@ def _embedded(document: Document) -> frozenset[ModelObject]:
     ours = {
         claim_name(item.text("surface_name")).casefold(): item
         for item in document.objects(_ONE_SURFACE)
-        if item.word(f"{_SLOTS[0]}_location") == "outside"
-        and item.word(f"{_SLOTS[0]}_type") in _ALGORITHMS
-        and not item.text(f"{_SLOTS[1]}_location")
+        if item.word(f"{HALVES[0]}_location") == "outside"
+        and item.word(f"{HALVES[0]}_type") in _ALGORITHMS
+        and not item.text(f"{HALVES[1]}_location")
     }
     claims = {item.name.casefold() for item in document.read(MATRIX)} if ours else set()
     return frozenset(item for label, item in ours.items() if label in claims)
@@ -397,19 +406,18 @@ def _meets(state: _State, wanted: _State | None) -> bool:
     return state.drivable if wanted is None else state == wanted
 
 
-def _entry(type_name: str, target: str, halves: Sequence[tuple[str, ...]]) -> Entry:
-    fields: dict[str, str | float | None] = {
-        "surface_name" if type_name == _ONE_SURFACE else "surface_type": target
-    }
-    for slot, (location, kind, value, schedule, curve) in zip(_SLOTS, halves, strict=False):
-        number = float(value.lower().replace("d", "e")) if value else None
-        given = (location, _SPELLINGS.get(kind.lower(), kind), number, schedule or None, curve or None)
-        fields |= {slot + part: text for part, text in zip(_PARTS, given, strict=True)}
+def _entry(type_name: str, target: str, halves: Sequence[_Half], comment: str = "") -> Entry:
+    """Return a ConvectionCoefficients object. `comment` stands beside its first type."""
+    fields: dict[str, Value] = {_TARGETS[type_name]: target}
+    for slot, half in zip(HALVES, halves, strict=False):
+        kind = _SPELLINGS.get(half.type.lower(), half.type)
+        given = (half.location, kind, as_number(half.value), half.schedule or None, half.curve or None)
+        fields |= {slot + part: text for part, text in zip(HALF_FIELDS, given, strict=True)}
     while next(reversed(fields.values())) is None:
         fields.popitem()
-    repairs = list(halves) == [_REPAIR]
-    comments = {2: "Not SimpleCombined, so that long-wave exchange is kept"} if repairs else {}
-    return Entry(type_name, fields, comments=comments)
+    if not comment and list(halves) == [_REPAIR]:
+        comment = "Not SimpleCombined, so that long-wave exchange is kept"
+    return Entry(type_name, fields, comments={2: comment} if comment else {})
 
 
 def _without(dropped: Collection[_Setting]) -> dict[ModelObject, dict[str, str] | None]:
@@ -418,42 +426,40 @@ def _without(dropped: Collection[_Setting]) -> dict[ModelObject, dict[str, str] 
     changes: dict[ModelObject, dict[str, str] | None] = {}
     for item in filter(None, (setting.item for setting in dropped)):
         kept = {
-            _SLOTS[0] + part: item.text(slot + part)
-            for slot in _SLOTS
+            HALVES[0] + part: item.text(slot + part)
+            for slot in HALVES
             if (item, slot) not in gone and item.text(f"{slot}_location")
-            for part in _PARTS
+            for part in HALF_FIELDS
         }
-        changes[item] = {**kept, **{_SLOTS[1] + part: "" for part in _PARTS}} if kept else None
+        changes[item] = {**kept, **{HALVES[1] + part: "" for part in HALF_FIELDS}} if kept else None
     return changes
 
 
 def _settings(document: Document) -> Iterator[_Setting]:
     """Yield a model's outside settings in the order in which the engine applies them."""
-    for type_name, key in ((_ONE_SURFACE, "surface_name"), (_MANY_SURFACES, "surface_type")):
+    for type_name, key in _TARGETS.items():
         items = document.objects(type_name)
         if isinstance(document, JsonDocument):
             items.sort(key=lambda item: str(item.address))
         for item in items:
-            for slot in _SLOTS:
+            for slot in HALVES:
                 if item.word(f"{slot}_location") == "outside":
                     item.number(slot)  # refuses what is no number
-                    values = tuple(item.text(slot + part) for part in _PARTS)
-                    yield _Setting(item.word(key), type_name == _MANY_SURFACES, values, item, slot)
+                    half = _Half(*(item.text(slot + part) for part in HALF_FIELDS))
+                    yield _Setting(item.word(key), type_name == _MANY_SURFACES, half, item, slot)
 
 
 def _faces(document: Document, scene: Scene) -> Iterator[_Face]:
     """Yield each face whose outside convection the engine computes. Its class goes by type, not by tilt."""
     outdoors = {surface.name.lower(): surface for surface in scene.surfaces}
     zones = {}
-    for item in document.objects(*DETAILED_SURFACES, "Wall:Exterior", "Roof"):
+    for item in document.objects(*BASE_SURFACES):
         surface = outdoors.get(item.word("name"))
         if surface or item.word("outside_boundary_condition") in ("foundation", "othersideconditionsmodel"):
-            declared = item.word("surface_type", item.type.lower())
-            group = next((kind for kind in ("wall", "floor") if declared.startswith(kind)), "roof")
+            group = next((kind for kind in ("wall", "floor") if item.surface_type.startswith(kind)), "roof")
             zones[item.word("name")] = surface.zone if surface else item.text("zone_name")
             yield _Face(item.name, f"allexterior{group}s", zones[item.word("name")])
     for item in document.objects(*OPENINGS):
         base = item.word("building_surface_name")
         if base in zones:
-            door = item.word("surface_type", item.type.lower()) == "door"
-            yield _Face(item.name, "" if door else "allexteriorwindows", zones[base])
+            yield _Face(item.name, "" if item.surface_type == "door" else "allexteriorwindows", zones[base])

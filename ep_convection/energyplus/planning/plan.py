@@ -15,16 +15,37 @@ from ...selection.options import ConvectionSelection
 from ...selection.tags import Tags, apply_tags
 from ...selection.values import check_choice
 from ..model.document import Changes, Document
-from ..model.layers import SCHEDULE, SCHEDULE_LIMITS, SOURCE_TERM
 from ..model.objects import OWN_PREFIX, Entry, JsonNumber, ModelObject
-from ..model.schema import ACTUATORS, DETAILED_SURFACES, Layout
-from ..model.surfaces import OPENINGS, OTHER_CONSTRUCTIONS, read_adiabatic_faces, read_scene, read_site
+from ..model.schema import ACTUATORS, DETAILED_SURFACES
+from ..model.surfaces import (
+    LAYERED_CONSTRUCTIONS,
+    OPENINGS,
+    OTHER_CONSTRUCTIONS,
+    read_adiabatic_faces,
+    read_scene,
+    read_site,
+)
 from ..names import ACTUATOR
 from .algorithms import Edits, OutsideConvection
 from .local_air import AirNode, read_air_nodes, weather_actuators
-from .roofs import Insulation, WetRoof, plan_insulation, plan_wet_roofs, tagged_insulation
-from .tags import read_tags
+from .roofs import (
+    SCHEDULE,
+    SCHEDULE_LIMITS,
+    SOURCE_TERM,
+    Insulation,
+    WetRoof,
+    plan_insulation,
+    plan_wet_roofs,
+)
+from .tags import read_tags, tagged_insulation
 
+#: Said wherever a result with another terrain is shown.
+TERRAIN_NOTE = (
+    "This is the engine's own terrain, so infiltration and ventilation that depend on wind change too."
+)
+_PROFILE = ("wind_speed_profile_exponent", "wind_speed_profile_boundary_layer_thickness")
+
+#: Why no callback can drive a surface that has one of these outside boundaries, or outside layers.
 _BOUNDARIES = {
     "foundation": "Kiva foundation, which computes its own convection",
     "othersideconditionsmodel": "behind a vented cavity or another other-side conditions model",
@@ -38,114 +59,6 @@ _OUTSIDE_LAYERS = {
 }
 _SHADED = "exterior shade, blind or screen that the engine deploys"
 _TURNING = "Site:VariableLocation turns the building during the run"
-_LONGITUDE, _ORIENTATION = "building_location_longitude_schedule", "building_location_orientation_schedule"
-_VARIABLE_LOCATION = Layout(
-    "Site:VariableLocation", ("name", "building_location_latitude_schedule", _LONGITUDE, _ORIENTATION)
-)
-
-
-def left_to_engine(document: Document, scene: Scene) -> dict[str, str]:
-    """Return the reason for each such surface, by name. Those with special boundaries are not in `scene`."""
-    by_name, by_construction = dict(_by_name(document)), dict(_by_construction(document))
-    turning = _TURNING if _turns(document) else None
-    reasons = {}
-    for surface in scene.surfaces:
-        reason = by_name.get(surface.name.lower()) or by_construction.get(surface.construction.lower())
-        if reason := reason or turning:
-            reasons[surface.name] = reason
-    special = {
-        item.word("name"): item
-        for item in document.objects(*DETAILED_SURFACES)
-        if item.word("outside_boundary_condition") in _BOUNDARIES
-    }
-    for item in special.values():
-        reasons[item.name] = _BOUNDARIES[item.word("outside_boundary_condition")]
-    for item in document.objects(*OPENINGS):
-        if base := special.get(item.word("building_surface_name")):
-            reasons[item.name] = f"in a surface that is left to the engine: {reasons[base.name]}"
-    return reasons
-
-
-def _turns(document: Document) -> bool:
-    """Tell whether a schedule may turn the building. The engine then turns only some of its surfaces."""
-    # Earlier engines read each schedule from the field before its own.
-    fields = [_ORIENTATION] if document.version >= (25, 2) else [_LONGITUDE, _ORIENTATION]
-    return any(item.text(field) for item in document.read(_VARIABLE_LOCATION) for field in fields)
-
-
-def _by_name(document: Document) -> Iterator[tuple[str, str]]:
-    for item in document.objects("SurfaceControl:MovableInsulation"):
-        if item.word("insulation_type") == "outside":
-            yield item.word("surface_name"), "movable insulation on the outside"
-    for item in document.objects("WindowShadingControl"):
-        if item.word("shading_type").startswith("exterior"):
-            yield from ((name.lower(), _SHADED) for (name,) in item.rows)
-    old_controls = document.named("WindowProperty:ShadingControl")
-    for item in document.objects(*OPENINGS):
-        control = old_controls.get(item.word("shading_control_name"))
-        if control and control.word("shading_type").startswith("exterior"):
-            yield item.word("name"), _SHADED
-        if item.word("surface_type") == "tubulardaylightdome":
-            yield item.word("name"), "dome of a tubular daylighting device"
-    for item in document.objects(*ACTUATORS):
-        control_type = item.word("actuated_component_control_type")
-        if (
-            item.word("actuated_component_type") == "surface"
-            and control_type in (ACTUATOR.lower(), "construction state")
-            and not item.word("name").startswith(OWN_PREFIX)
-        ):
-            yield item.word("actuated_component_unique_name"), f"the model's own EMS sets its {control_type}"
-
-
-def _by_construction(document: Document) -> Iterator[tuple[str, str]]:
-    for item in document.objects(*OTHER_CONSTRUCTIONS):
-        yield item.word("name"), f"{item.type}, whose outside layer is not known"
-    layers = document.named(*_OUTSIDE_LAYERS)
-    for item in document.objects("Construction", "Construction:InternalSource"):
-        if layer := layers.get(item.word("outside_layer")):
-            yield item.word("name"), _OUTSIDE_LAYERS[layer.type]
-
-
-#: Said wherever a result with another terrain is shown.
-TERRAIN_NOTE = (
-    "This is the engine's own terrain, so infiltration and ventilation that depend on wind change too."
-)
-_PROFILE = ("wind_speed_profile_exponent", "wind_speed_profile_boundary_layer_thickness")
-
-
-def check_terrain(name: str) -> str:
-    """Return the name of a terrain, in lower case."""
-    return check_choice(name, TERRAINS, "terrain", flag("--terrain"))
-
-
-def in_terrain(site: Site, name: str | None) -> Site:
-    """Return a site with the wind profile of the terrain `name`, if there is one."""
-    return (
-        site if name is None else replace(site, exponent=TERRAINS[name][0], boundary_layer=TERRAINS[name][1])
-    )
-
-
-def terrain_edits(document: Document, name: str | None) -> tuple[Changes, list[str]]:
-    """Return the edits by which the engine gets the terrain `name`, and their warnings."""
-    if name is None:
-        return {}, []
-    own = read_site(document)
-    if in_terrain(own, name) == own:
-        return {}, []
-    if "building" not in document.types:
-        raise InputError(
-            f"{document.path}: there is no Building object to take {flag('--terrain')}. Add one."
-        )
-    changes = {document.first("Building"): {"terrain": name.capitalize()}}
-    if "site:heightvariation" not in document.types:
-        return changes, []
-    # This object beats the terrain.
-    profile = {key: JsonNumber(value) for key, value in zip(_PROFILE, TERRAINS[name], strict=True)}
-    warning = (
-        f"The terrain '{name}' replaces the wind profile of the model's Site:HeightVariation (exponent "
-        f"{own.exponent:g}, boundary layer {own.boundary_layer:g} m). Its temperature gradient stays."
-    )
-    return {**changes, document.first("Site:HeightVariation"): profile}, [warning]
 
 
 @dataclass(frozen=True)
@@ -191,10 +104,10 @@ class Plan:
             found[name] = replace(found[name], wind_ratio=ratio, temperature_offset=node.temperature_offset)
         return found
 
-    @property
+    @cached_property
     def driven(self) -> frozenset[str]:
         """The names of the surfaces that get a correlation."""
-        return _driven(self.assignments)
+        return frozenset(item.surface.name for item in self.assignments if item.correlation)
 
     @property
     def is_as_is(self) -> bool:
@@ -232,21 +145,47 @@ def make_plan(
     Unless the model is `editable`, condensation adds no objects to it. `terrain` replaces the model's.
     """
     plan = _choose_correlations(document, selection, tagged or document, terrain)
+    plan = _with_stated_warnings(plan)
     plan = _with_terrain(plan)
     plan = _without_embedded_programs(plan)
     plan = _with_insulation(plan, tagged)
     return _with_condensation(plan, editable)
 
 
+def check_terrain(name: str) -> str:
+    """Return the name of a terrain, in lower case."""
+    return check_choice(name, TERRAINS, "terrain", flag("--terrain"))
+
+
+def nothing_driven(assignments: Sequence[Assignment], selection: ConvectionSelection) -> list[str]:
+    """Return a warning if correlations were asked for and no surface has one."""
+    asked = selection.set not in ENGINE_SETS or selection.command.by_kind or selection.config.by_kind
+    if not asked or any(item.correlation for item in assignments):
+        return []
+    why = "every outdoor surface is left to the engine" if assignments else "no surface faces outdoors"
+    return [f"NO SURFACE IS DRIVEN, because {why}. The selected correlations have no effect on the results."]
+
+
+def embedded_objects(document: Document) -> list[ModelObject]:
+    """Return the objects that ``patch --embed`` added. A run drops them, so that h is set once."""
+    types = document.types_starting("energymanagementsystem:", "table:")
+    sources = [i for i in document.read(SOURCE_TERM) if i.word(SOURCE_TERM.fields[1]).startswith(OWN_PREFIX)]
+    if sources:
+        types += [SCHEDULE, SCHEDULE_LIMITS]
+    return [item for item in document.objects(*types) if item.is_ours] + sources
+
+
 def _choose_correlations(
     document: Document, selection: ConvectionSelection, tagged: Document, terrain: str | None
 ) -> Plan:
     """Give each surface its correlation, and edit the model's own convection where it stands in the way."""
-    scene, site = read_scene(document), in_terrain(read_site(document), terrain)
-    convection, excluded = OutsideConvection(document, scene), left_to_engine(document, scene)
+    scene, site = read_scene(document), read_site(document)
+    if terrain:
+        site = replace(site, exponent=TERRAINS[terrain][0], boundary_layer=TERRAINS[terrain][1])
+    convection, excluded = OutsideConvection(document, scene), _exclusions(document, scene)
     stored = read_tags(tagged, scene, selection.correlations)
     tagging = apply_tags(scene, selection, str(document.path), stored, excluded, convection.stated, site)
-    assignments, driven = tagging.assignments, _driven(tagging.assignments)
+    driven = {item.surface.name for item in tagging.assignments if item.correlation}
     if not selection.set:  # the set that the tags name is in force
         selection = replace(selection, config=replace(selection.config, set=stored.choice.set))
     if driven:
@@ -255,13 +194,13 @@ def _choose_correlations(
     replaced = tagging.replaced if forced else tagging.replaced & driven
     kept = {name: reason for name, reason in convection.stated.items() if name not in replaced}
     edits, air_nodes = convection.edits(driven, forced, replaced), read_air_nodes(document, scene, site)
-    plan = Plan(
+    return Plan(
         document=document,
         selection=selection,
         scene=scene,
         site=site,
         terrain=terrain,
-        assignments=assignments,
+        assignments=tagging.assignments,
         tags=tagging.tags,
         left=kept | excluded,
         excluded=excluded,
@@ -272,20 +211,48 @@ def _choose_correlations(
         weather_actuators=weather_actuators(document, scene, air_nodes),
         additions=edits.additions,
         changes=edits.changes,
-        warnings=[*nothing_driven(assignments, selection), *convection.warnings, *tagging.warnings],
+        warnings=[*nothing_driven(tagging.assignments, selection), *convection.warnings, *tagging.warnings],
     )
-    stated = _stated_warnings([name for name in kept if name not in excluded], sorted(replaced))
-    return plan if plan.is_as_is else _extended(plan, warnings=stated)
+
+
+def _with_stated_warnings(plan: Plan) -> Plan:
+    """Tell what becomes of the h that the model states."""
+    kept, warnings = [name for name in plan.left if name not in plan.excluded], []
+    if kept:
+        warnings.append(
+            f"The outside convection coefficient that the model states is kept on: {some_of(kept)}. "
+            "To replace it, use --replace-stated, or name a correlation for the surface in a config rule."
+        )
+    if plan.replaced:
+        names = some_of(sorted(plan.replaced))
+        warnings.append(f"The model's own outside convection coefficient is replaced on: {names}.")
+    return plan if plan.is_as_is else _extended(plan, warnings=warnings)
 
 
 def _with_terrain(plan: Plan) -> Plan:
-    changes, warnings = terrain_edits(plan.document, plan.terrain)
-    if changes and plan.is_as_is and embedded_objects(plan.document):
+    """Give the engine the terrain that was asked for."""
+    document, terrain, own = plan.document, plan.terrain, read_site(plan.document)
+    if not terrain or plan.site == own:
+        return plan
+    if "building" not in document.types:
         raise InputError(
-            f"{plan.document.path}: its embedded convection programs hold the wind of its own terrain, "
+            f"{document.path}: there is no Building object to take {flag('--terrain')}. Add one."
+        )
+    if plan.is_as_is and embedded_objects(document):
+        raise InputError(
+            f"{document.path}: its embedded convection programs hold the wind of its own terrain, "
             f"so as-is cannot take {flag('--terrain')}. Give the model without them, or another set."
         )
-    return _extended(plan, changes=changes, warnings=warnings)
+    plan = _extended(plan, changes={document.first("Building"): {"terrain": terrain.capitalize()}})
+    if "site:heightvariation" not in document.types:
+        return plan
+    # This object beats the terrain.
+    profile = {key: JsonNumber(value) for key, value in zip(_PROFILE, TERRAINS[terrain], strict=True)}
+    warning = (
+        f"The terrain '{terrain}' replaces the wind profile of the model's Site:HeightVariation (exponent "
+        f"{own.exponent:g}, boundary layer {own.boundary_layer:g} m). Its temperature gradient stays."
+    )
+    return _extended(plan, changes={document.first("Site:HeightVariation"): profile}, warnings=[warning])
 
 
 def _without_embedded_programs(plan: Plan) -> Plan:
@@ -325,47 +292,6 @@ def _extended(
     )
 
 
-def _driven(assignments: Sequence[Assignment]) -> frozenset[str]:
-    return frozenset(item.surface.name for item in assignments if item.correlation)
-
-
-def nothing_driven(assignments: Sequence[Assignment], selection: ConvectionSelection) -> list[str]:
-    """Return a warning if correlations were asked for and no surface has one."""
-    asked = selection.set not in ENGINE_SETS or selection.command.by_kind or selection.config.by_kind
-    if not asked or _driven(assignments):
-        return []
-    why = "every outdoor surface is left to the engine" if assignments else "no surface faces outdoors"
-    return [f"NO SURFACE IS DRIVEN, because {why}. The selected correlations have no effect on the results."]
-
-
-def _stated_warnings(kept: Sequence[str], replaced: Sequence[str]) -> list[str]:
-    warnings = []
-    if kept:
-        warnings.append(
-            f"The outside convection coefficient that the model states is kept on: {some_of(kept)}. "
-            "To replace it, use --replace-stated, or name a correlation for the surface in a config rule."
-        )
-    if replaced:
-        warnings.append(
-            f"The model's own outside convection coefficient is replaced on: {some_of(replaced)}."
-        )
-    return warnings
-
-
-def embedded_objects(document: Document) -> list[ModelObject]:
-    """Return the objects that ``patch --embed`` added. A run drops them, so that h is set once."""
-    types = document.types_starting("energymanagementsystem:", "table:")
-    named = [item for item in document.objects(*types) if item.word("name").startswith(OWN_PREFIX)]
-    sources = [i for i in document.read(SOURCE_TERM) if i.word(SOURCE_TERM.fields[1]).startswith(OWN_PREFIX)]
-    if sources:
-        named += (
-            item
-            for item in document.objects(SCHEDULE, SCHEDULE_LIMITS)
-            if item.word("name").startswith(OWN_PREFIX)
-        )
-    return named + sources
-
-
 def _refuse_representative_surfaces(document: Document) -> None:
     item = document.first("PerformancePrecisionTradeoffs")
     if item.word("use_representative_surfaces_for_calculations") == "yes":
@@ -373,3 +299,62 @@ def _refuse_representative_surfaces(document: Document) -> None:
             f"{item.where}: with representative surfaces the engine ignores the convection coefficient "
             "of all but one surface in each group. Set 'Use Representative Surfaces for Calculations' to No."
         )
+
+
+def _exclusions(document: Document, scene: Scene) -> dict[str, str]:
+    """Return why no callback can drive a surface, by name. `scene` lacks those with special boundaries."""
+    by_name = dict(_excluded_by_name(document))
+    by_construction = {
+        item.word("name"): f"{item.type}, whose outside layer is not known"
+        for item in document.objects(*OTHER_CONSTRUCTIONS)
+    }
+    layers = document.named(*_OUTSIDE_LAYERS)
+    for item in document.objects(*LAYERED_CONSTRUCTIONS):
+        if item.word("outside_layer") in layers:
+            by_construction[item.word("name")] = _OUTSIDE_LAYERS[layers[item.word("outside_layer")].type]
+    turning = _turns(document)
+    reasons = {}
+    for surface in scene.surfaces:
+        reason = by_name.get(surface.name.lower()) or by_construction.get(surface.construction.lower())
+        if reason or turning:
+            reasons[surface.name] = reason or _TURNING
+    special = {}
+    for item in document.objects(*DETAILED_SURFACES):
+        reason = _BOUNDARIES.get(item.word("outside_boundary_condition"))
+        if reason:
+            reasons[item.name] = special[item.word("name")] = reason
+    for item in document.objects(*OPENINGS):
+        reason = special.get(item.word("building_surface_name"))
+        if reason:
+            reasons[item.name] = f"in a surface that is left to the engine: {reason}"
+    return reasons
+
+
+def _turns(document: Document) -> bool:
+    """Tell whether a schedule may turn the building. The engine then turns only some of its surfaces."""
+    # Earlier engines read each schedule from the field before its own.
+    fields = ["orientation"] if document.version >= (25, 2) else ["longitude", "orientation"]
+    locations = document.objects("Site:VariableLocation")
+    return any(item.text(f"building_location_{field}_schedule") for item in locations for field in fields)
+
+
+def _excluded_by_name(document: Document) -> Iterator[tuple[str, str]]:
+    """Yield the lower-case name of each surface that one of the model's objects excludes, and the reason."""
+    for item in document.objects("SurfaceControl:MovableInsulation"):
+        if item.word("insulation_type") == "outside":
+            yield item.word("surface_name"), "movable insulation on the outside"
+    for item in document.objects("WindowShadingControl"):
+        if item.word("shading_type").startswith("exterior"):
+            yield from ((name.lower(), _SHADED) for (name,) in item.rows)
+    old_controls = document.named("WindowProperty:ShadingControl")
+    for item in document.objects(*OPENINGS):
+        control = old_controls.get(item.word("shading_control_name"))
+        if control and control.word("shading_type").startswith("exterior"):
+            yield item.word("name"), _SHADED
+        if item.word("surface_type") == "tubulardaylightdome":
+            yield item.word("name"), "dome of a tubular daylighting device"
+    for item in document.objects(*ACTUATORS):
+        control_type = item.word("actuated_component_control_type")
+        on_surface = item.word("actuated_component_type") == "surface" and not item.is_ours
+        if on_surface and control_type in (ACTUATOR.lower(), "construction state"):
+            yield item.word("actuated_component_unique_name"), f"the model's own EMS sets its {control_type}"

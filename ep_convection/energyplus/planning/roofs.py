@@ -7,24 +7,49 @@ as in the paper. The heat that Eq. 4 adds to them is taken from one face and giv
 """
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import accumulate
 
 from ...correlations.entry import Part, part_of
 from ...errors import InputError, suggest
 from ...geometry.surface import Scene, Surface
 from ...roof.attic import conductivity_ratio
-from ...roof.conduction import Layer
+from ...roof.conduction import Layer, slab
 from ...selection.assign import Assignment
 from ...selection.values import name_matches
 from ..model.document import Changes, Document
-from ..model.layers import SCHEDULE, BuildUp, read_build_ups, source_entries
-from ..model.objects import OWN_PREFIX, Entry
+from ..model.objects import OWN_PREFIX, Entry, ModelObject, Value
+from ..model.schema import HEAT_TRANSFER, Layout
 from ..names import INSIDE_TEMPERATURE, SURFACE_TEMPERATURE
 from . import ems
-from .tags import MATRIX
 
-_OLDEST_WITH_SOURCE = (9, 0)
+SCHEDULE, SCHEDULE_LIMITS = "Schedule:Constant", "ScheduleTypeLimits"
+SOURCE_TERM = Layout(
+    "SurfaceProperty:HeatBalanceSourceTerm",
+    ("surface_name", *(f"{side}_face_heat_source_term_schedule_name" for side in ("inside", "outside"))),
+)
+_OLDEST_WITH_SOURCE, _OLDEST_WITH_INSULATION = (9, 0), (9, 2)
+_SLAB_FIELDS = ("thickness", "conductivity", "density", "specific_heat")
+#: Starts the names of the insulation's objects and variables.
+_NAME = f"{OWN_PREFIX}k"
+_START_C = 23  # where the engine starts every surface
+_OUTPUTS = (
+    "Eq. 4's extra heat through the roofs is reported by EnergyPlus as 'Surface Inside Face Heat Source "
+    "Gain Rate per Area'. Loads and energy include it; the roofs' conduction outputs do not."
+)
+
+
+@dataclass(frozen=True)
+class BuildUp:
+    """An opaque roof's materials and their layers, from the outside in."""
+
+    materials: tuple[ModelObject, ...]
+    layers: tuple[Layer, ...]
+    #: Whether the model selects these in place of the engine's conduction transfer functions.
+    finite_differences: bool
+    moisture_model: bool
+    #: Whether the model gives it a heat source term of its own.
+    has_source: bool
 
 
 @dataclass(frozen=True)
@@ -36,6 +61,16 @@ class WetRoof:
     build_up: BuildUp
     #: The schedule of its heat source term. With None, the heat enters through the air's temperature.
     schedule: str | None
+
+
+@dataclass(frozen=True)
+class Insulation:
+    """The materials and the roofs that take Eq. 4, by name, and the objects that give it to them."""
+
+    materials: Sequence[str] = ()
+    roofs: Sequence[str] = ()
+    entries: Sequence[Entry] = ()
+    warnings: Sequence[str] = ()
 
 
 def plan_wet_roofs(
@@ -50,7 +85,7 @@ def plan_wet_roofs(
     driven = [surface for surface, index in low.items() if assignments[index].correlation]
     roofs: list[WetRoof] = []
     entries = []
-    for surface, build_up in read_build_ups(document, driven, dropped).items():
+    for surface, build_up in _read_build_ups(document, driven, dropped).items():
         if build_up.moisture_model:
             continue
         # The engine's finite differences report a source term on an outside face, and then ignore it.
@@ -58,7 +93,7 @@ def plan_wet_roofs(
         schedule = None
         if not barred and document.version >= _OLDEST_WITH_SOURCE:
             schedule = f"{OWN_PREFIX}latent{len(roofs) + 1}"
-            entries += source_entries(surface.name, None, schedule)
+            entries += _source_entries(surface.name, None, schedule)
         roofs.append(WetRoof(low[surface], build_up, schedule))
     wet = {roof.index for roof in roofs}
     warnings = []
@@ -73,45 +108,6 @@ def plan_wet_roofs(
     return roofs, entries, warnings
 
 
-_OLDEST_VERSION = (9, 2)
-_TAG = f"{OWN_PREFIX}insulation"
-_NAME = f"{OWN_PREFIX}k"
-_START_C = 23  # where the engine starts every surface
-_OUTPUTS = (
-    "Eq. 4's extra heat through the roofs is reported by EnergyPlus as 'Surface Inside Face Heat Source "
-    "Gain Rate per Area'. Loads and energy include it; the roofs' conduction outputs do not."
-)
-
-
-@dataclass(frozen=True)
-class Insulation:
-    """The materials and the roofs that take Eq. 4, by name, and the objects that give it to them."""
-
-    materials: Sequence[str] = ()
-    roofs: Sequence[str] = ()
-    entries: Sequence[Entry] = ()
-    warnings: list[str] = field(default_factory=list)
-
-    def tags(self) -> list[Entry]:
-        """Return the inert objects by which a patched model remembers the materials."""
-        return [
-            Entry(
-                MATRIX.type,
-                dict(zip(MATRIX.fields, (f"{_TAG} {name}", 1, 1), strict=True)),
-                MATRIX.list_key,
-                [{"value": 1}],
-                {3: "On roofs, this material's conductivity varies with temperature"},
-            )
-            for name in self.materials
-        ]
-
-
-def tagged_insulation(document: Document) -> tuple[str, ...]:
-    """Return the materials that a model's tags name."""
-    parts = (item.name.partition(" ") for item in document.read(MATRIX))
-    return tuple(name.strip() for role, _, name in parts if role.lower() == _TAG)
-
-
 def plan_insulation(
     document: Document, scene: Scene, wanted: Sequence[str], left: Mapping[str, str], dropped: Changes
 ) -> Insulation:
@@ -119,7 +115,7 @@ def plan_insulation(
     if not wanted:
         return Insulation()
     roofs = [surface for surface in scene.surfaces if surface.kind == "roof"]
-    build_ups = read_build_ups(document, [roof for roof in roofs if roof.name not in left], dropped)
+    build_ups = _read_build_ups(document, [roof for roof in roofs if roof.name not in left], dropped)
     known = {item.name: None for build_up in build_ups.values() for item in build_up.materials}
     materials: dict[str, None] = {}
     for pattern in wanted:
@@ -128,30 +124,82 @@ def plan_insulation(
             hint = suggest(pattern, known) if known else "The model has no such roof of plain layers."
             raise InputError(f"{document.path}: no outdoor roof has the insulation '{pattern}'. {hint}")
         materials.update(dict.fromkeys(matched))
-    chosen = {
-        roof: build_up
-        for roof, build_up in build_ups.items()
-        if any(item.name in materials for item in build_up.materials)
-    }
     entries: list[Entry] = []
-    for number, (roof, build_up) in enumerate(chosen.items(), 1):
-        _check(document, roof, build_up)
+    chosen = []
+    for roof, build_up in build_ups.items():
         varying = [index for index, item in enumerate(build_up.materials) if item.name in materials]
-        entries += _entries(f"{_NAME}{number}", roof.name, build_up.layers, varying)
+        if varying:
+            _check_insulation(document, roof, build_up)
+            chosen.append(roof.name)
+            entries += _insulation_entries(f"{_NAME}{len(chosen)}", roof.name, build_up.layers, varying)
     numbers = range(1, len(chosen) + 1)
     entries += [
         ems.calling_manager((f"{_NAME}{n}_start" for n in numbers), f"{_NAME}_start", "BeginNewEnvironment"),
         ems.calling_manager((f"{_NAME}{n}_step" for n in numbers), f"{_NAME}_step"),
     ]
     warnings = [_OUTPUTS]
-    if skipped := [roof.name for roof in roofs if roof not in build_ups]:
+    skipped = [roof.name for roof in roofs if roof not in build_ups]
+    if skipped:
         warnings.append(f"These roofs cannot take Eq. 4, whatever they are made of: {', '.join(skipped)}.")
-    return Insulation(list(materials), [roof.name for roof in chosen], entries, warnings)
+    return Insulation(list(materials), chosen, entries, warnings)
 
 
-def _check(document: Document, roof: Surface, build_up: BuildUp) -> None:
+def _read_build_ups(document: Document, roofs: list[Surface], dropped: Changes) -> dict[Surface, BuildUp]:
+    """Return the build-up of each roof that is made of plain layers. `dropped` objects do not count."""
+    constructions = document.named("Construction")
+    materials = document.named("Material", "Material:NoMass", "Material:AirGap")
+    sources = {item.word("surface_name") for item in document.read(SOURCE_TERM) if item not in dropped}
+    found = {}
+    for roof in roofs:
+        construction = constructions.get(roof.construction.lower())
+        fields = construction.fields if construction else {}
+        names = [name.lower() for key, name in fields.items() if key != "name"]
+        if names and all(name in materials for name in names):
+            algorithms = _heat_transfer_algorithms(document, roof)
+            found[roof] = BuildUp(
+                materials=tuple(materials[name] for name in names),
+                layers=tuple(_layer(materials[name]) for name in names),
+                finite_differences="conductionfinitedifference" in algorithms,
+                moisture_model="combinedheatandmoisturefiniteelement" in algorithms,
+                has_source=roof.name.lower() in sources,
+            )
+    return found
+
+
+def _layer(material: ModelObject) -> Layer:
+    keys = _SLAB_FIELDS if material.type == "Material" else ("thermal_resistance",)
+    for key in keys:
+        if material.number(key) <= 0:
+            raise InputError(f"{material.where}: {key.replace('_', ' ')} must be above 0. Correct it.")
+    values = [material.number(key) for key in keys]
+    return slab(*values) if material.type == "Material" else Layer(values[0])
+
+
+def _heat_transfer_algorithms(document: Document, roof: Surface) -> set[str]:
+    """Return the lower-case algorithms that the model gives to a roof, or else to all surfaces."""
+    own = [
+        item
+        for item in document.objects(*document.types_starting(HEAT_TRANSFER.lower()))
+        if roof.name.lower() in (item.word("surface_name"), *(row[0].lower() for row in item.rows))
+        or item.word("surface_type") in ("allexteriorsurfaces", "allexteriorroofs")
+        or item.word("construction_name") == roof.construction.lower()
+    ]
+    return {item.word("algorithm") for item in own or document.objects("HeatBalanceAlgorithm")}
+
+
+def _source_entries(surface: str, inside: str | None, outside: str) -> list[Entry]:
+    """Return the objects by which the schedules named `inside` and `outside` heat a surface's faces, W/m²."""
+    schedule: dict[str, Value] = {"schedule_type_limits_name": outside, "hourly_value": 0}
+    return [
+        Entry(SCHEDULE_LIMITS, {"name": outside}),  # It sets none. Without it, the engine warns.
+        *(Entry(SCHEDULE, {"name": name, **schedule}) for name in (inside, outside) if name),
+        Entry(SOURCE_TERM.type, dict(zip(SOURCE_TERM.fields, (surface, inside, outside), strict=True))),
+    ]
+
+
+def _check_insulation(document: Document, roof: Surface, build_up: BuildUp) -> None:
     start = f"{document.path}: [insulation] cannot be applied to the roof '{roof.name}':"
-    if document.version < _OLDEST_VERSION:
+    if document.version < _OLDEST_WITH_INSULATION:
         raise InputError(f"{start} it needs EnergyPlus 9.2 or later. Upgrade with IDFVersionUpdater.")
     if build_up.finite_differences or build_up.moisture_model:
         raise InputError(
@@ -161,18 +209,14 @@ def _check(document: Document, roof: Surface, build_up: BuildUp) -> None:
     if build_up.has_source:
         raise InputError(f"{start} it has a SurfaceProperty:HeatBalanceSourceTerm already. Remove that.")
     if not ems.is_valid_key(roof.name):
-        raise InputError(
-            f"{start} an EMS sensor cannot have its name. Rename it without ( ) [ ] * + ? and \\."
-        )
+        raise InputError(f"{start} an EMS sensor cannot have its name. {ems.RENAME_KEY}")
 
 
-def _entries(name: str, roof: str, layers: Sequence[Layer], varying: Sequence[int]) -> list[Entry]:
-    states = [f"{name}_{state}" for state in ("above", "below", "taken", "given")]
-    start = [
-        f"SET {state} = {value}" for state, value in zip(states, (_START_C, _START_C, 0, 0), strict=True)
-    ]
+def _insulation_entries(name: str, roof: str, layers: Sequence[Layer], varying: Sequence[int]) -> list[Entry]:
+    states = {f"{name}_above": _START_C, f"{name}_below": _START_C, f"{name}_taken": 0, f"{name}_given": 0}
+    start = [f"SET {state} = {value}" for state, value in states.items()]
     return [
-        *source_entries(roof, f"{name}_inside", f"{name}_outside"),
+        *_source_entries(roof, f"{name}_inside", f"{name}_outside"),
         ems.global_variables(states),
         ems.sensor(f"{name}_to", roof, SURFACE_TEMPERATURE),
         ems.sensor(f"{name}_ti", roof, INSIDE_TEMPERATURE),
@@ -216,11 +260,8 @@ def _step(name: str, layers: Sequence[Layer], varying: Sequence[int]) -> Iterato
 
 def _delay(layers: Sequence[Layer]) -> float:
     """Return the mean delay (hours) between the face and the insulated back of `layers`, face first."""
-    depths = accumulate(layer.resistance_m2k_w for layer in layers)
-    return (
-        sum(
-            layer.capacity_j_m2k * (depth - layer.resistance_m2k_w / 2)
-            for layer, depth in zip(layers, depths, strict=True)
-        )
-        / 3600.0
-    )
+    depth = seconds = 0.0
+    for layer in layers:
+        depth += layer.resistance_m2k_w
+        seconds += layer.capacity_j_m2k * (depth - layer.resistance_m2k_w / 2)
+    return seconds / 3600.0

@@ -24,12 +24,17 @@ from ..model.schema import Layout
 
 MATRIX = Layout("Matrix:TwoDimension", ("name", "number_of_rows", "number_of_columns"), "values", ("value",))
 
+#: The first word of a matrix's name gives its role.
 _HEADER, _NAME, _TAG, _ADDED = (OWN_PREFIX + role for role in ("model", "name", "tag", "added"))
+_INSULATION = f"{OWN_PREFIX}insulation"
 _LONGEST_NAME = 100  # bytes
 _UNSET = -1
-#: In place of `_UNSET` for the ground level, which may well be -1.
-_NO_LEVEL = -9999
-_TITLES = ("Correlation", "Roughness", "Natural length {m}", "Forced length {m}", "Canyon H/W")
+#: The numbers that end the header: the first format with each, its title, and the value that leaves it unset.
+_NUMBERS = {
+    "canyon_hw": (1, "Every H/W", _UNSET),
+    "building_height": (2, "Building height {m}", _UNSET),
+    "ground_level": (2, "Ground level {m}", -9999),  # it may well be -1
+}
 
 
 def _code(name: str) -> int:
@@ -42,27 +47,25 @@ CODES = {name: _code(name) for name in (ENGINE, *REGISTRY, *SETS, *ENGINE_SETS)}
 
 def read_tags(document: Document, scene: Scene, correlations: Iterable[str]) -> Tags:
     """Return a model's tags. `correlations` are the known names, whose letter case is restored."""
-    roles: dict[str, list[ModelObject]] = {}
-    for item in document.read(MATRIX):
-        roles.setdefault(item.word("name").partition(" ")[0], []).append(item)
-    if _HEADER not in roles:
-        if _TAG in roles:
+    headers = _with_role(document, _HEADER)
+    if not headers:
+        if _with_role(document, _TAG):
             raise InputError(
                 f"{document.path}: it has tags, but {MATRIX.type} '{_HEADER}' is missing. Restore that "
                 "object, or take the tags out with 'ep-convection patch --remove'."
             )
         return Tags()
-    header = roles[_HEADER][0]
+    header = headers[0]
     version = header.parse_number(header.rows[0][0] if header.rows else "", "format")
     check_format(version, header.where)
     spelling = {name.lower(): name for name in correlations}
     names: dict[float, str] = {code: _meaning(name, code, spelling) for name, code in CODES.items()}
-    for item in roles.get(_NAME, []):
+    for item in _with_role(document, _NAME):
         (code,), name = _numbers(item, 1), _subject(item).lower()
         names[code] = _meaning(name, code, spelling)
     surfaces = {_label(_TAG, surface.name).casefold(): surface.name for surface in scene.surfaces}
     records: dict[str, Tag] = {}
-    for item in roles.get(_TAG, []):
+    for item in _with_role(document, _TAG):
         surface = surfaces.get(item.name.casefold(), _subject(item))
         if surface in records:
             raise InputError(f"{item.where}: this surface has two tags. Delete one.")
@@ -88,27 +91,30 @@ def tag_entries(tags: Tags, correlations: Container[str]) -> list[Entry]:
     codes: dict[str | None, int] = {}
     for number, name in enumerate(sorted(filter(None, used)), 1):
         codes[name] = number if taken_by_user(name, correlations) else CODES.get(name, number)
-    header = [
-        (tags.format, "Format of the tags"),
-        *(
-            (codes[name], f"{title} ({codes[name]} is {name})")
-            if name
-            else (_UNSET, f"{title} (-1 is unset)")
-            for title, name in zip(("Set", *(f"Every {kind}" for kind in KINDS)), chosen, strict=True)
-        ),
-        (_UNSET if tags.choice.canyon_hw is None else tags.choice.canyon_hw, "Every H/W (-1 is unset)"),
-    ]
-    if tags.format > 1:
-        height, level = tags.choice.building_height, tags.choice.ground_level
-        header += [
-            (_UNSET if height is None else height, "Building height {m} (-1 is unset)"),
-            (_NO_LEVEL if level is None else level, f"Ground level {{m}} ({_NO_LEVEL} is unset)"),
-        ]
+    header: list[tuple[float, str]] = [(tags.format, "Format of the tags")]
+    for title, choice in zip(("Set", *(f"Every {kind}" for kind in KINDS)), chosen, strict=True):
+        code = codes.get(choice, _UNSET)
+        header.append((code, f"{title} ({code} is {choice or 'unset'})"))
+    for key, (since, title, unset) in _NUMBERS.items():
+        if tags.format >= since:
+            value = getattr(tags.choice, key)
+            header.append((unset if value is None else value, f"{title} ({unset} is unset)"))
     return [
         _matrix(_HEADER, header),
         *(_tag_entry(tag, codes) for tag in tags.records),
         *(_matrix(f"{_NAME} {name}", [(code, "Its code")]) for name, code in codes.items()),
     ]
+
+
+def insulation_tags(materials: Iterable[str]) -> list[Entry]:
+    """Return the objects by which a patched model remembers the materials of its insulation."""
+    cell = 1, "On roofs, this material's conductivity varies with temperature"
+    return [_matrix(f"{_INSULATION} {name}", [cell]) for name in materials]
+
+
+def tagged_insulation(document: Document) -> tuple[str, ...]:
+    """Return the materials that a model's tags name."""
+    return tuple(map(_subject, _with_role(document, _INSULATION)))
 
 
 def claim_entry(entry: Entry) -> Entry:
@@ -130,11 +136,16 @@ def _label(role: str, surface: str) -> str:
     return f"{whole[: _LONGEST_NAME - len(digest) - 1].decode(errors='ignore')}~{digest}"
 
 
+def _with_role(document: Document, role: str) -> list[ModelObject]:
+    return [item for item in document.read(MATRIX) if item.word("name").partition(" ")[0] == role]
+
+
 def _subject(item: ModelObject) -> str:
     return item.name.partition(" ")[2].strip()
 
 
 def _matrix(name: str, cells: Sequence[tuple[float, str]], rows: int = 1) -> Entry:
+    """Return a matrix of `cells`, each a number with its comment."""
     return Entry(
         MATRIX.type,
         dict(zip(MATRIX.fields, (name, rows, len(cells) // rows), strict=True)),
@@ -150,22 +161,17 @@ def _tag_entry(tag: Tag, codes: Mapping[str | None, int]) -> Entry:
         return [codes[values.correlation], roughness_class(str(values.roughness)), *numbers]
 
     now = row(tag.values)
-    hints = (
-        f" ({now[0]} is {tag.values.correlation}; the codes are listed above)",
-        f" ({now[1]} is {tag.values.roughness}; 1 VeryRough to 6 VerySmooth)",
-        "",
-        "",
-        " (0 is no canyon)",
-    )
-    cells = [
-        *zip(now, map(str.__add__, _TITLES, hints), strict=True),
-        *(
-            (value, f"As derived, do not edit: {key}")
-            for key, value in zip(FIELDS, row(tag.derived), strict=True)
-        ),
-        *((int(key in tag.kept), f"Keep if the model changes (1 or 0): {key}") for key in FIELDS),
+    comments = [
+        f"Correlation ({now[0]} is {tag.values.correlation}; the codes are listed above)",
+        f"Roughness ({now[1]} is {tag.values.roughness}; 1 VeryRough to 6 VerySmooth)",
+        "Natural length {m}",
+        "Forced length {m}",
+        "Canyon H/W (0 is no canyon)",
+        *(f"As derived, do not edit: {key}" for key in FIELDS),
+        *(f"Keep if the model changes (1 or 0): {key}" for key in FIELDS),
     ]
-    return _matrix(_label(_TAG, tag.surface), cells, rows=3)
+    values = [*now, *row(tag.derived), *(int(key in tag.kept) for key in FIELDS)]
+    return _matrix(_label(_TAG, tag.surface), list(zip(values, comments, strict=True)), rows=3)
 
 
 def _numbers(item: ModelObject, count: int) -> list[float]:
@@ -185,9 +191,7 @@ def _named(code: float, names: Mapping[float, str], item: ModelObject) -> str:
 
 
 def _read_choice(header: ModelObject, version: float, names: Mapping[float, str]) -> ModelWideSelection:
-    unset = {"canyon_hw": _UNSET}
-    if version > 1:
-        unset |= {"building_height": _UNSET, "ground_level": _NO_LEVEL}
+    unset = {key: value for key, (since, _, value) in _NUMBERS.items() if version >= since}
     _, *values = _numbers(header, 2 + len(KINDS) + len(unset))
     codes, numbers = values[: -len(unset)], dict(zip(unset, values[-len(unset) :], strict=True))
     given = {key: number for key, number in numbers.items() if number != unset[key]}

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count, groupby
 
 from ..engines.finding import dotted
-from ..model.objects import NUMBER
+from ..model.objects import as_number
 from .schemas import Schema
 
 #: Text in an IDF; text or a number in an epJSON and in what a rule adds. "" is a blank.
@@ -20,13 +20,6 @@ _NAMED = 5
 
 class Refusal(Exception):
     """Raised by a rule that cannot carry its object. The message says why, as a clause."""
-
-
-def as_number(value: Value) -> float | None:
-    """Return a value as a number, or None if it is not one."""
-    if not isinstance(value, str):
-        return value
-    return float(value.lower().replace("d", "e")) if NUMBER.fullmatch(value) else None
 
 
 @dataclass(eq=False)

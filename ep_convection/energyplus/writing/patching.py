@@ -32,10 +32,10 @@ from ..model.document import (
     read_model,
     without_json_comments,
 )
-from ..model.layers import SCHEDULE, SCHEDULE_LIMITS, SOURCE_TERM
 from ..model.objects import OWN_PREFIX, Entry, split_statements
 from ..planning.plan import embedded_objects, make_plan
-from ..planning.tags import CODES, MATRIX, claim_entry, claim_name, tag_entries
+from ..planning.roofs import SCHEDULE, SCHEDULE_LIMITS, SOURCE_TERM
+from ..planning.tags import CODES, MATRIX, claim_entry, claim_name, insulation_tags, tag_entries
 
 _COMMENT = "!"
 #: Starts each comment line of ours.
@@ -300,7 +300,7 @@ def tag_document(stored: Document, selection: ConvectionSelection, embed: bool =
             f"{path}: no surface faces outdoors, so there is no exterior convection to set. "
             "Check that the file is whole, and that its Version object fits it."
         )
-    entries = [*tag_entries(plan.tags, selection.correlations), *plan.insulation.tags()]
+    entries = [*tag_entries(plan.tags, selection.correlations), *insulation_tags(plan.insulation.materials)]
     warnings = [*clean.warnings, *plan.warnings]
     if embed:
         from .embedding import embedded_entries, embedding_warnings
