@@ -1,12 +1,13 @@
 """Each difference between two releases' schemas is carried over, refused, or stated to mean nothing."""
 
+import inspect
 import re
 from dataclasses import replace
 from itertools import pairwise, product
 
 import pytest
 
-from ep_convection.energyplus.upgrade.procedures import PROCEDURES
+from ep_convection.energyplus.upgrade.procedures import envelope, hvac, simulation, tables
 from ep_convection.energyplus.upgrade.schemas import VERSIONS, schema
 from ep_convection.energyplus.upgrade.steps import matches, step_to, translated
 
@@ -121,4 +122,10 @@ def test_a_numbered_field_joins_its_namesake_in_the_repeating_group():
 
 def test_every_procedure_is_used():
     used = {rule.run for version in VERSIONS[1:] for rule in step_to(version).rules if rule.run}
-    assert used == PROCEDURES.keys()
+    procedures = {
+        f"{function.__module__.rpartition('.')[2]}.{name}"
+        for module in (envelope, hvac, simulation, tables)
+        for name, function in inspect.getmembers(module, inspect.isfunction)
+        if not name.startswith("_") and len(inspect.signature(function).parameters) == 2
+    }
+    assert used == procedures

@@ -69,7 +69,6 @@ Wall:Adiabatic,Mur,Dalle,Cave,,0,90,0,0,0,5,3; ! the end
 def test_comments_layout_and_encoding_stay(encoding, newline):
     done = upgrade(BEFORE.replace("\n", newline).encode(encoding), (9, 6))
     assert done.data == AFTER.replace("\n", newline).encode(encoding)
-    assert (done.from_version, done.to_version) == ("9.5", "9.6")
     (change,) = done.changes
     assert "availability manager" in change and "'Air neuf'" in change
 

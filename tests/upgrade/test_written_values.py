@@ -7,7 +7,8 @@ import pytest
 from support.upgrade_cases import from_9_4, until_9_3
 
 from ep_convection.energyplus.engines.finding import dotted
-from ep_convection.energyplus.upgrade.items import Draft, Item, Record, as_number
+from ep_convection.energyplus.model.objects import as_number
+from ep_convection.energyplus.upgrade.items import Draft, FieldValues, Item
 from ep_convection.energyplus.upgrade.models import check_fields
 from ep_convection.energyplus.upgrade.schemas import VERSIONS, schema
 from ep_convection.energyplus.upgrade.steps import step_to
@@ -24,7 +25,7 @@ def parsed(text):
             {key: value.strip() for key, value in re.findall(r"(\w+)=([^,]*)", part)}
             for part in body.split("|")
         )
-        yield Item(fixed, type=type_name, rows=[Record(row) for row in rows])
+        yield Item(fixed, type=type_name, rows=[FieldValues(row) for row in rows])
 
 
 def contents(items):

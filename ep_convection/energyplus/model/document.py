@@ -6,13 +6,14 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
-from pathlib import Path
-from typing import Any
+from pathlib import Path, PurePosixPath
+from typing import Any, ClassVar
 
 from ...errors import InputError, SimulationError
-from ...files import Text, decode, parse_json, read_bytes
+from ...files import Role, Text, decode, parse_json, read_bytes, sha256, write_derived_model
 from ...filetypes import MODEL, refuse_other_type
 from .objects import (
     END_MARK,
@@ -239,6 +240,45 @@ class JsonDocument(Document):
         for entry in additions:
             entry.add_to_json(model)
         return json.dumps({name: bodies for name, bodies in model.items() if bodies}, ensure_ascii=False)
+
+
+@dataclass(frozen=True)
+class DerivedModel:
+    """A model that was made from the user's, and that is kept in the output folder."""
+
+    #: What it is to `protect_inputs`, and its key in a run's provenance.
+    role: ClassVar[str]
+    key: ClassVar[str]
+
+    data: bytes = field(repr=False)
+    path: Path
+    original: Path
+    original_sha256: str
+    #: How it was made, as plain JSON values.
+    facts: Mapping[str, Any]
+
+    @staticmethod
+    def stem(label: str) -> str:
+        """Return the start of its file's name. `label` is the model's, with the folders that set it apart."""
+        return "-".join(PurePosixPath(label.replace(":", "").lstrip("/")).with_suffix("").parts)
+
+    @property
+    def files_written(self) -> list[Role]:
+        """The file that `write` would write, for `protect_inputs`. None is written if it is up to date."""
+        there = self.path.is_file() and self.path.read_bytes() == self.data
+        return [] if there else [(self.path, self.role)]
+
+    def write(self) -> None:
+        if self.files_written:
+            write_derived_model(self.path, self.data, self.original)
+
+    def describe(self) -> dict[str, Any]:
+        return {**self.facts, "path": str(self.path.absolute()), "sha256": sha256(self.data)}
+
+    def noted_in(self, provenance: dict[str, Any]) -> dict[str, Any]:
+        """Return the provenance of a run of this model, with the original as its "model"."""
+        model = {**provenance["model"], "sha256": self.original_sha256}
+        return {**provenance, "model": model, self.key: self.describe()}
 
 
 def _find_macro(text: str) -> str | None:

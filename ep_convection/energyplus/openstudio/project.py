@@ -5,6 +5,7 @@ Nothing here needs OpenStudio itself.
 
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path, PureWindowsPath
@@ -122,14 +123,12 @@ class Project:
         # A workflow beside the model, which we do not read, would look in these.
         folders += (self.path.parent / folder for folder in ("files", "weather", "."))
         places = (folder / tried for tried in (name, PureWindowsPath(name).name) for folder in folders)
-        return next(filter(os.path.isfile, (Path(os.path.normpath(place)) for place in places)), None)
+        return _first_file(places)
 
     def missing(self, name: str, what: str) -> str:
         """Return the start of a message about a file that `find` does not find."""
-        return (
-            f"{self.path}: its {what} '{name}' was not found. Put it into "
-            f"{self.workflow_path.parent / 'files'}"
-        )
+        folder = self.workflow_path.parent / "files"
+        return f"{self.path}: its {what} '{name}' was not found. Put it into {folder}"
 
     def measures(self) -> list[str]:
         """Return the workflow's measures that would change the model: all but skipped and reporting ones."""
@@ -144,10 +143,14 @@ class Project:
         return found
 
     def _only_reports(self, measure: str) -> bool:
-        places = (f / measure / "measure.xml" for f in self._folders("measure_paths", _MEASURE_FOLDERS))
-        path = next(filter(os.path.isfile, (Path(os.path.normpath(place)) for place in places)), None)
+        folders = self._folders("measure_paths", _MEASURE_FOLDERS)
+        path = _first_file(folder / measure / "measure.xml" for folder in folders)
         return path is not None and b"<value>ReportingMeasure</value>" in path.read_bytes()
 
     def _folders(self, key: str, usual: tuple[str, ...]) -> list[Path]:
         root = self.workflow_path.parent / self.workflow.get("root", ".")
         return [root / str(folder) for folder in (*self.workflow.get(key, ()), *usual)]
+
+
+def _first_file(places: Iterable[Path]) -> Path | None:
+    return next(filter(os.path.isfile, (Path(os.path.normpath(place)) for place in places)), None)

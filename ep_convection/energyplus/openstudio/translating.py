@@ -8,15 +8,16 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NoReturn
 
 from ...errors import InputError, SimulationError, some_of
-from ...files import Role, Text, decode, file_identity, read_bytes, sha256, write_derived_model
+from ...files import Text, decode, file_identity, read_bytes, sha256
 from ...selection.options import ConvectionSelection
 from ...selection.tags import TaggedModel
-from ..model.document import Document, IdfDocument
+from ..engines.finding import dotted
+from ..model.document import DerivedModel, Document, IdfDocument
 from ..model.objects import split_statements, with_line_feeds
 from ..planning.plan import make_plan
 from .project import CANNOT_WRITE, Project
@@ -26,12 +27,11 @@ _MOST_MESSAGES = 10
 
 
 @dataclass(frozen=True)
-class Reply:
-    """What `translator` hands back."""
+class Translation:
+    """The origin of an IDF that OpenStudio made."""
 
-    #: With paths from the model's folder, and with full paths.
-    idf: str = field(repr=False)
-    portable_idf: str = field(repr=False)
+    project: Project
+    osm_sha256: str
     #: The OpenStudio that saved the model, and the one that translated it.
     from_version: str
     version: str
@@ -40,17 +40,8 @@ class Reply:
     #: The year whose calendar the schedules follow, and whether the model takes it from its weather file.
     year: int
     year_from_weather: bool
-    errors: list[str]
-    warnings: list[str]
-
-
-@dataclass(frozen=True)
-class Translation:
-    """The origin of an IDF that OpenStudio made."""
-
-    project: Project
-    osm_sha256: str
-    reply: Reply
+    #: OpenStudio's messages of each kind: "error" and "warning".
+    messages: dict[str, list[str]]
 
     @property
     def identity(self) -> str:
@@ -58,12 +49,11 @@ class Translation:
 
         A hash of the IDF would not do: OpenStudio puts some lists in a new order each time.
         """
-        reply = self.reply
-        return sha256(json.dumps([self.osm_sha256, reply.version, reply.options, reply.year]).encode())
+        return sha256(json.dumps([self.osm_sha256, self.version, self.options, self.year]).encode())
 
     def warnings(self, weather: Path | None = None) -> list[str]:
         """Return what the user should know of the translation. `weather` is the file that is simulated."""
-        project, reply, found = self.project, self.reply, []
+        project, found = self.project, []
         measures = project.measures()
         if measures:
             found.append(
@@ -72,71 +62,57 @@ class Translation:
                 "OpenStudio, and give the run/in.idf that it writes."
             )
         named = project.weather
-        if (
-            weather
-            and reply.year_from_weather
-            and not (named and file_identity(named) == file_identity(weather))
-        ):
+        is_named = weather and named and file_identity(named) == file_identity(weather)
+        if weather and self.year_from_weather and not is_named:
             found.append(
                 f"The model takes its first weekday from its weather file, but does not name {weather.name}. "
-                f"Its schedules follow the calendar of {reply.year}. To fix the weekday, set it in the model."
+                f"Its schedules follow the calendar of {self.year}. To fix the weekday, set it in the model."
             )
-        return [*found, *_shortened("error", reply.errors), *_shortened("warning", reply.warnings)]
+        return [*found, *self.reported("error"), *self.reported("warning")]
+
+    def reported(self, kind: str) -> list[str]:
+        """Return the first of OpenStudio's messages of a kind, and the number of the others."""
+        start = "OpenStudio reports an ERROR" if kind == "error" else "OpenStudio says"
+        found = [f"{start}: {message}" for message in self.messages[kind][:_MOST_MESSAGES]]
+        more = len(self.messages[kind]) - _MOST_MESSAGES
+        if more > 0:
+            found.append(
+                f"OpenStudio gave {more} more {kind}s. The translated IDF of a run ends with them all."
+            )
+        return found
 
     def describe(self) -> dict[str, Any]:
         """Return the facts of the translation as plain JSON values."""
-        project, reply = self.project, self.reply
+        project = self.project
         return {
-            "from_version": reply.from_version,
-            "openstudio": reply.version,
+            "from_version": self.from_version,
+            "openstudio": self.version,
             "workflow": str(project.workflow_path.absolute()) if project.workflow else None,
-            "options": reply.options,
+            "options": self.options,
             "unapplied_measures": project.measures(),
-            "errors": reply.errors,
-            "warnings": reply.warnings,
+            "errors": self.messages["error"],
+            "warnings": self.messages["warning"],
         }
 
 
 @dataclass(frozen=True)
-class KeptTranslation:
-    """A translation with its place in the output folder."""
+class KeptTranslation(DerivedModel):
+    """The IDF of an OpenStudio model, with its place in the output folder."""
+
+    role, key = "the translated model", "translation"
 
     translation: Translation
-    path: Path
-
-    @property
-    def data(self) -> bytes:
-        """The IDF. OpenStudio's messages come last, so that the engine's line numbers hold for it."""
-        reply = self.translation.reply
-        notes = [
-            *(f"! OpenStudio error: {message}\n" for message in reply.errors),
-            *(f"! OpenStudio warning: {message}\n" for message in reply.warnings),
-        ]
-        return "".join([reply.portable_idf, *notes]).encode(errors="surrogateescape")
-
-    @property
-    def files_written(self) -> list[Role]:
-        """What `write` would write, for `protect_inputs`."""
-        there = self.path.is_file() and self.path.read_bytes() == self.data
-        return [] if there else [(self.path, "the translated model")]
-
-    def write(self) -> None:
-        if self.files_written:
-            write_derived_model(self.path, self.data, self.translation.project.path)
-
-    def noted_in(self, provenance: dict[str, Any]) -> dict[str, Any]:
-        """Return the provenance of a run of the IDF, with the .osm file as its "model"."""
-        kept = {"path": str(self.path.absolute()), "sha256": sha256(self.data)}
-        model = {**provenance["model"], "sha256": self.translation.osm_sha256}
-        return {**provenance, "model": model, "translation": self.translation.describe() | kept}
 
 
 class TranslatedDocument(IdfDocument):
-    """The IDF of an OpenStudio model. Its path is that of the .osm file."""
+    """The IDF of an OpenStudio model. Its path is that of the .osm file.
 
-    def __init__(self, translation: Translation) -> None:
-        self.translation, text = translation, translation.reply.idf
-        super().__init__(translation.project.path, text.encode(errors="surrogateescape"), Text(text, "utf-8"))
+    `idf` has paths from the model's folder, and `portable_idf` has full paths.
+    """
+
+    def __init__(self, translation: Translation, idf: str, portable_idf: str) -> None:
+        self.translation, self.portable_idf = translation, portable_idf
+        super().__init__(translation.project.path, idf.encode(errors="surrogateescape"), Text(idf, "utf-8"))
 
     @contextmanager
     def explaining_failures(self) -> Iterator[None]:
@@ -144,7 +120,7 @@ class TranslatedDocument(IdfDocument):
         try:
             yield
         except (InputError, SimulationError) as error:
-            errors = _shortened("error", self.translation.reply.errors)
+            errors = self.translation.reported("error")
             raise type(error)("\n".join([str(error), *(e for e in errors if e not in str(error))])) from None
 
 
@@ -152,13 +128,18 @@ def keep_translation(document: Document, out: Path, label: str) -> KeptTranslati
     """Give a model from OpenStudio its place in an output folder. `label` tells it from others there."""
     if not isinstance(document, TranslatedDocument):
         return None
-    stem = "-".join(PurePosixPath(label.replace(":", "").lstrip("/")).with_suffix("").parts)
-    return KeptTranslation(document.translation, out / f"{stem}-translated.idf")
+    translation, text = document.translation, document.portable_idf
+    # OpenStudio's messages come last, so that the engine's line numbers hold for this file.
+    for kind, messages in translation.messages.items():
+        text += "".join(f"! OpenStudio {kind}: {message}\n" for message in messages)
+    data, path = text.encode(errors="surrogateescape"), out / f"{DerivedModel.stem(label)}-translated.idf"
+    facts = translation.describe()
+    return KeptTranslation(data, path, document.path, translation.osm_sha256, facts, translation)
 
 
 def translate(path: Path) -> TranslatedDocument:
     """Read an .osm file of any version that the installed OpenStudio knows."""
-    data, project = read_bytes(path, "model"), Project(path)
+    data = read_bytes(path, "model")
     text = with_line_feeds(decode(data, path).text).replace("\r\n", "\n")
     _check_whole(path, text)
     if importlib.util.find_spec("openstudio") is None:
@@ -166,7 +147,8 @@ def translate(path: Path) -> TranslatedDocument:
             f"{path}: reading an OpenStudio model needs OpenStudio's Python package. In a clone, run: "
             'pip install ".[openstudio]". Or export the model as an IDF, and give that.'
         )
-    return TranslatedDocument(Translation(project, sha256(data), _ask_translator(path, text)))
+    reply = _ask_translator(path, text)
+    return TranslatedDocument(Translation(Project(path), sha256(data), **reply["facts"]), *reply["idfs"])
 
 
 def _check_whole(path: Path, text: str) -> None:
@@ -186,7 +168,7 @@ def _check_whole(path: Path, text: str) -> None:
         )
 
 
-def _ask_translator(path: Path, text: str) -> Reply:
+def _ask_translator(path: Path, text: str) -> dict[str, Any]:
     search_path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
     with tempfile.TemporaryDirectory(prefix="ep-convection-", ignore_cleanup_errors=True) as scratch:
         request = json.dumps({"path": str(path), "text": text})
@@ -204,19 +186,10 @@ def _ask_translator(path: Path, text: str) -> Reply:
                 f"{path}: OpenStudio stopped while it translated this model (exit status {done.returncode}). "
                 f"Check that the model opens and runs in OpenStudio. {''.join(last)}".strip()
             )
-        fields = json.loads(Path(scratch, "reply.json").read_bytes())
-    if "refusal" in fields:
-        raise InputError(fields["refusal"])
-    return Reply(**fields)
-
-
-def _shortened(kind: str, messages: list[str]) -> list[str]:
-    start = "OpenStudio reports an ERROR" if kind == "error" else "OpenStudio says"
-    found = [f"{start}: {message}" for message in messages[:_MOST_MESSAGES]]
-    more = len(messages) - _MOST_MESSAGES
-    if more > 0:
-        found.append(f"OpenStudio gave {more} more {kind}s. The translated IDF of a run ends with them all.")
-    return found
+        reply: dict[str, Any] = json.loads(Path(scratch, "reply.json").read_bytes())
+    if "refusal" in reply:
+        raise InputError(reply["refusal"])
+    return reply
 
 
 def survey_model(path: Path, selection: ConvectionSelection) -> TaggedModel:
@@ -231,7 +204,7 @@ def survey_model(path: Path, selection: ConvectionSelection) -> TaggedModel:
                 "Check that the model's spaces belong to thermal zones."
             )
     details = {
-        "version": "{}.{}".format(*document.version),
+        "version": dotted(document.version),
         "left_to_engine": dict(plan.left),
         "translation": translation.describe(),
     }

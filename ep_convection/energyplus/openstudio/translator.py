@@ -29,7 +29,7 @@ _DANGLING = re.compile(r"Object of type (.*), points to an object named (\{[-0-9
 
 
 def translate(project: Project, text: str) -> dict[str, Any]:
-    """Return the fields of a `translating.Reply`."""
+    """Return the two texts of a `TranslatedDocument`, and the facts of its `Translation`."""
     import openstudio
 
     openstudio.Logger.instance().standardOutLogger().setLogLevel(openstudio.Fatal)
@@ -75,18 +75,16 @@ def translate(project: Project, text: str) -> dict[str, Any]:
     portable = str(workspace.toIdfFile())
     _make_relative(workspace, project.path.absolute().parent)
     year = model.getYearDescription()
-    return {
-        "idf": str(workspace.toIdfFile()),
-        "portable_idf": portable,
+    facts = {
         "from_version": loader.originalVersion().str(),
         "version": version,
         "options": options,
         "year": year.assumedYear(),
         "year_from_weather": year.dayofWeekforStartDay().lower() == "useweatherfile"
         and not year.calendarYear().is_initialized(),
-        "errors": logged(errors=True),
-        "warnings": logged(errors=False),
+        "messages": {"error": logged(errors=True), "warning": logged(errors=False)},
     }
+    return {"idfs": [str(workspace.toIdfFile()), portable], "facts": facts}
 
 
 def _refuse_lost_objects(project: Project, text: str, warnings: list[str]) -> None:

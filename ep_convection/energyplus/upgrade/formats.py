@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ...blocks import line_end
-from ..engines.finding import dotted
 from ..model.document import IdfDocument, JsonDocument
 from ..model.objects import Statement, with_line_feeds
-from .items import Draft, Item, Record, Value
+from .items import Draft, FieldValues, Item, Value
 from .schemas import Field, ObjectType
 
 _LINE_REST = r"(?:[ \t]*+(?:![^\n]*+)?\r*+(?:\n|\Z))?"
@@ -50,28 +49,27 @@ class _Cell:
 
 def read_idf(document: IdfDocument, model: Draft) -> None:
     """Put the objects of a file into `model`."""
-    version = dotted(document.version)
     for origin, statement in enumerate(document.statements):
         item = Item(type=statement.type, origin=origin)
         if statement.type not in model.old:
             item.key = next(iter(statement.values()), "")
-            model.refuse(item, f"EnergyPlus {version} has no such type of object")
+            model.refuse(item, f"{model.old.engine} has no such type of object")
             continue
         known = model.old[statement.type]
         item.type = known.name
         fixed, group = list(known.fields), list(known.group)
         for place, value in enumerate(statement.values(len(fixed))):
-            record: Record = item
+            record: FieldValues = item
             if place < len(fixed):
                 key = fixed[place]
             elif group:
                 key = group[(place - len(fixed)) % len(group)]
                 if key == group[0]:
-                    item.rows.append(Record())
+                    item.rows.append(FieldValues())
                 record = item.rows[-1]
             else:
                 if value:
-                    model.refuse(item, f"it has more fields than EnergyPlus {version} allows")
+                    model.refuse(item, f"it has more fields than {model.old.engine} allows")
                 continue
             record[key], record.places[key] = value, place
             if "\n" in value:
@@ -149,21 +147,20 @@ def _object_text(known: ObjectType, item: Item, old: list[_Piece]) -> str:
 
 def read_epjson(document: JsonDocument, model: Draft) -> None:
     """Put the objects of a file into `model`."""
-    version = dotted(document.version)
     for type_name, bodies in document.model.items():
         for key, body in bodies.items():
             item = Item(type=type_name, key=key)
             if type_name not in model.old:
-                model.refuse(item, f"EnergyPlus {version} has no such type of object")
+                model.refuse(item, f"{model.old.engine} has no such type of object")
                 continue
             known = model.old[type_name]
             for member, value in body.items():
                 if member == known.list_key and isinstance(value, list) and all(map(_is_row, value)):
-                    item.rows = [Record(dict(row)) for row in value]
+                    item.rows = [FieldValues(dict(row)) for row in value]
                 elif member in known.fields and _is_value(value):
                     item[member] = value
                 elif member in (*known.fields, known.list_key):
-                    model.refuse(item, f"its {member} is not of the form that EnergyPlus {version} takes")
+                    model.refuse(item, f"its {member} is not of the form that {model.old.engine} takes")
                 elif member not in _FIELD_COUNTS:
                     item.unknown[member] = value
             if "name" in known.fields:
@@ -195,7 +192,7 @@ def _is_row(row: object) -> bool:
     return isinstance(row, dict) and all(map(_is_value, row.values()))
 
 
-def _members(record: Record, fields: Mapping[str, Field]) -> dict[str, Value]:
+def _members(record: FieldValues, fields: Mapping[str, Field]) -> dict[str, Value]:
     return {key: _strict(value, fields[key]) for key, value in record.values.items() if value != ""}
 
 

@@ -10,7 +10,8 @@ from .schemas import Schema
 
 #: Text in an IDF; text or a number in an epJSON and in what a rule adds. "" is a blank.
 Value = str | float
-
+#: The least and the greatest value.
+Limits = tuple[Value, Value]
 #: An object's type and name, for messages.
 Label = tuple[str, str]
 
@@ -23,7 +24,7 @@ class Refusal(Exception):
 
 
 @dataclass(eq=False)
-class Record:
+class FieldValues:
     """The values of an object's fixed fields, or of one of its repeating groups."""
 
     values: dict[str, Value] = field(default_factory=dict)
@@ -35,6 +36,10 @@ class Record:
 
     def __setitem__(self, key: str, value: Value) -> None:
         self.values[key] = value
+
+    @property
+    def is_blank(self) -> bool:
+        return all(value == "" for value in self.values.values())
 
     def word(self, key: str) -> str:
         """Return a name or a choice in lower case, as the engine compares them."""
@@ -51,7 +56,7 @@ class Record:
         self.places.pop(key, None)
         return self.values.pop(key, "")
 
-    def move(self, key: str, new_key: str, to: "Record | None" = None) -> None:
+    def move(self, key: str, new_key: str, to: "FieldValues | None" = None) -> None:
         """Give a field another name, here or in another record of the same object."""
         to = to or self
         if key in self.places:
@@ -61,11 +66,11 @@ class Record:
 
 
 @dataclass(eq=False)
-class Item(Record):
+class Item(FieldValues):
     """One object. Its name, if its type has one, is the field "name"."""
 
     type: str = ""
-    rows: list[Record] = field(default_factory=list)
+    rows: list[FieldValues] = field(default_factory=list)
     #: The position in the file of this object or, if it is `added`, of the one that it was made for.
     origin: int = 0
     added: bool = False
@@ -84,7 +89,7 @@ class Item(Record):
         return self.type, str(self.name or subject or self.key).partition("\n")[0].strip()
 
     @property
-    def records(self) -> Sequence[Record]:
+    def records(self) -> Sequence[FieldValues]:
         return [self, *self.rows]
 
 
@@ -132,8 +137,20 @@ class Draft:
     ) -> Item:
         """Add an object, which an IDF will have just below `after`."""
         filled = {key: value for key, value in values.items() if value != ""}
-        groups = [Record(row) for row in rows]
+        groups = [FieldValues(row) for row in rows]
         return self.put(Item(filled, type=type_name, rows=groups, origin=after.origin, added=True))
+
+    def add_curve(
+        self, after: Item, type_name: str, name: str, coefficients: Iterable[Value], limits: Iterable[Limits]
+    ) -> None:
+        """Add a curve. `limits` are those of each input, and then any of the output."""
+        values = [name, *coefficients, *(limit for pair in limits for limit in pair)]
+        self.add(after, type_name, dict(zip(self.new[type_name].fields, values, strict=False)))
+
+    def split(self, item: Item, remaining_type: str, added_type: str) -> Item:
+        """Move the fields that `remaining_type` no longer has to an added object, and return that."""
+        lost = [key for key in item.values if key not in self.new[remaining_type].fields]
+        return self.add(item, added_type, {key: item.pop(key) for key in lost})
 
     def remove(self, item: Item) -> None:
         self._items[item.type.lower()].remove(item)
@@ -152,7 +169,7 @@ class Draft:
         return name
 
     def note(self, item: Item, change: str) -> None:
-        """Record a change in meaning. `change` continues the words "Since 9.5,"."""
+        """FieldValues a change in meaning. `change` continues the words "Since 9.5,"."""
         self._notes.setdefault(f"Since {dotted(self.new.version)}, {change}", {})[item] = item.label
 
     def refuse(self, item: Item, reason: str) -> None:
@@ -196,17 +213,3 @@ def _some(phrases: Iterable[str]) -> str:
     if len(named) > _NAMED:
         named[_NAMED:] = [f"{len(named) - _NAMED} more"]
     return " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
-
-
-def add_curve(
-    model: Draft,
-    after: Item,
-    type_name: str,
-    name: str,
-    coefficients: Iterable[Value],
-    limits: Sequence[tuple[Value, Value]],
-) -> str:
-    """Add a curve, and return its name. `limits` are those of each input, and then any of the output."""
-    values = [name, *coefficients, *(limit for pair in limits for limit in pair)]
-    model.add(after, type_name, dict(zip(model.new[type_name].fields, values, strict=False)))
-    return name

@@ -4,14 +4,15 @@ Each object is read into named fields by its version's schema, so that inserted 
 rule. `rules/` holds one file for each release with all that the schemas do not settle.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...errors import InputError, flag
 from ..engines.finding import dotted
 from ..model.document import Document, IdfDocument, JsonDocument
+from ..model.objects import as_number
 from ..model.schema import Version
 from . import formats
-from .items import Draft, Value, as_number
+from .items import Draft, Value
 from .schemas import VERSIONS, Field, schema
 from .steps import step_to
 
@@ -19,26 +20,77 @@ from .steps import step_to
 _AUTOMATIC = {"autosize", "autocalculate"}
 
 
+class Upgrade(NamedTuple):
+    """A model carried to a later version."""
+
+    #: The upgraded model, in the format and the encoding of the original.
+    data: bytes
+    #: Sentences that say what the rules know to have changed in meaning.
+    changes: list[str]
+
+
+def upgrade_model(document: Document, target: Version) -> Upgrade:
+    """Carry a model to the version `target`. An object that no rule covers is refused by name."""
+    versions = _versions(document, target)
+    if not versions:
+        return Upgrade(document.data, [])
+    model = read_objects(document)
+    _stop_if_refused(document, target, model)
+    if document.version != VERSIONS[0]:
+        step_to(document.version).apply_to_leftovers(model)
+    check_fields(model)
+    check_values(model)
+    refusals = model.refusals()
+    if refusals:
+        raise InputError(
+            f"{document.path}: it is no valid model of its own Version, so it cannot be upgraded. "
+            f"{' '.join(refusals)} Correct these objects. Or, if the model was made for an earlier release, "
+            f"state that one as its Version, for {flag('--upgrade')} or for IDFVersionUpdater."
+        )
+    for version in versions:
+        model.begin(schema(version))
+        step_to(version).apply(model)
+        _stop_if_refused(document, target, model)
+        check_fields(model)
+        _stop_if_refused(document, target, model)
+    for item in model.of("Version"):
+        item["version_identifier"] = dotted(target)
+    check_values(model)
+    _stop_if_refused(document, target, model)
+    write = formats.write_idf if isinstance(document, IdfDocument) else formats.write_epjson
+    data = document.source.encode(write(document, model))  # type: ignore[arg-type]
+    return Upgrade(data, model.changes())
+
+
+def read_objects(document: Document) -> Draft:
+    """Return all objects of a model, with their fields named by its version's schema."""
+    model = Draft(schema(document.version))
+    if isinstance(document, IdfDocument):
+        formats.read_idf(document, model)
+    elif isinstance(document, JsonDocument):
+        formats.read_epjson(document, model)
+    return model
+
+
 def check_fields(model: Draft) -> None:
     """Refuse each object that has a type or a filled field that the release of the latest step lacks."""
-    version = dotted(model.new.version)
-    for name in model.types:
-        for item in model.of(name):
-            if name not in model.new:
-                model.refuse(item, f"EnergyPlus {version} has no such type of object")
-                continue
-            known = model.new[name]
-            for record in item.records:
-                for key in record.values.keys() - (known.fields if record is item else known.group).keys():
-                    if record.pop(key) != "":
-                        model.refuse(item, f"EnergyPlus {version} has no field {key} there")
-            for key in item.unknown.keys() & {*known.fields, known.list_key}:
-                model.refuse(item, f"its member {key} had no effect before EnergyPlus {version}")
+    engine = model.new.engine
+    for item in model:
+        if item.type not in model.new:
+            model.refuse(item, f"{engine} has no such type of object")
+            continue
+        known = model.new[item.type]
+        for record in item.records:
+            for key in record.values.keys() - (known.fields if record is item else known.group).keys():
+                if record.pop(key) != "":
+                    model.refuse(item, f"{engine} has no field {key} there")
+        for key in item.unknown.keys() & {*known.fields, known.list_key}:
+            model.refuse(item, f"its member {key} had no effect before {engine}")
 
 
 def check_values(model: Draft) -> None:
     """Refuse each object with a value that the engine of the latest step would reject."""
-    engine = f"EnergyPlus {dotted(model.new.version)}"
+    engine = model.new.engine
     for item in model:
         known = model.new[item.type]
         for key, field in known.fields.items():
@@ -63,65 +115,6 @@ def _allowed(field: Field, value: Value) -> bool:
     if number is None:
         return word in field.choices or (word in _AUTOMATIC and not _AUTOMATIC.isdisjoint(field.choices))
     return field.limits[0] <= number <= field.limits[1] and (field.kind == "number" or number % 1 == 0)
-
-
-OLDEST_UPGRADABLE: Version = VERSIONS[0]
-
-
-@dataclass(frozen=True)
-class Upgrade:
-    """A model carried to a later version."""
-
-    #: The upgraded model, in the format and the encoding of the original.
-    data: bytes
-    #: Such as "9.4".
-    from_version: str
-    to_version: str
-    #: Sentences that say what the rules know to have changed in meaning.
-    changes: list[str]
-
-
-def upgrade_model(document: Document, target: Version) -> Upgrade:
-    """Carry a model to the version `target`. An object that no rule covers is refused by name."""
-    versions = _versions(document, target)
-    if not versions:
-        return Upgrade(document.data, dotted(target), dotted(target), [])
-    model = read_objects(document)
-    _stop_if_refused(document, target, model)
-    if document.version != OLDEST_UPGRADABLE:
-        step_to(document.version).apply_to_leftovers(model)
-    check_fields(model)
-    check_values(model)
-    refusals = model.refusals()
-    if refusals:
-        raise InputError(
-            f"{document.path}: it is no valid model of its own Version, so it cannot be upgraded. "
-            f"{' '.join(refusals)} Correct these objects. Or, if the model was made for an earlier release, "
-            f"state that one as its Version, for {flag('--upgrade')} or for IDFVersionUpdater."
-        )
-    for version in versions:
-        model.begin(schema(version))
-        step_to(version).apply(model)
-        _stop_if_refused(document, target, model)
-        check_fields(model)
-        _stop_if_refused(document, target, model)
-    for item in model.of("Version"):
-        item["version_identifier"] = dotted(target)
-    check_values(model)
-    _stop_if_refused(document, target, model)
-    write = formats.write_idf if isinstance(document, IdfDocument) else formats.write_epjson
-    data = document.source.encode(write(document, model))  # type: ignore[arg-type]
-    return Upgrade(data, dotted(document.version), dotted(target), model.changes())
-
-
-def read_objects(document: Document) -> Draft:
-    """Return all objects of a model, with their fields named by its version's schema."""
-    model = Draft(schema(document.version))
-    if isinstance(document, IdfDocument):
-        formats.read_idf(document, model)
-    elif isinstance(document, JsonDocument):
-        formats.read_epjson(document, model)
-    return model
 
 
 def _versions(document: Document, target: Version) -> list[Version]:

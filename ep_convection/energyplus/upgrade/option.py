@@ -1,53 +1,22 @@
 """``--upgrade``: choosing the target version, saving the upgraded model, and recording both."""
 
-from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
-from typing import Any
+from pathlib import Path
 
 from ...errors import InputError, flag
-from ...files import Role, sha256, write_derived_model
-from ..engines.finding import bundled_engine, find_engine
-from ..model.document import Document, check_preprocessed, parse_model
+from ...files import sha256
+from ..engines.finding import bundled_engine, dotted, find_engine
+from ..model.document import DerivedModel, Document, check_preprocessed, parse_model
 
 
-@dataclass(frozen=True)
-class Upgraded:
+class Upgraded(DerivedModel):
     """A model that was carried to a newer version."""
 
-    data: bytes = field(repr=False)
-    #: Its place in the output folder.
-    path: Path
-    original: Path
-    original_sha256: str
-    #: Such as "9.4".
-    from_version: str
-    to_version: str
-    #: What the rules know to have changed in meaning.
-    changes: tuple[str, ...]
+    role, key = "the upgraded model", "upgrade"
 
     @property
-    def files_written(self) -> list[Role]:
-        """The file that `write` would write, for `protect_inputs`. None is written if it is up to date."""
-        there = self.path.is_file() and self.path.read_bytes() == self.data
-        return [] if there else [(self.path, "the upgraded model")]
-
-    def write(self) -> None:
-        if self.files_written:
-            write_derived_model(self.path, self.data, self.original)
-
-    def describe(self) -> dict[str, Any]:
-        return {
-            "from_version": self.from_version,
-            "to_version": self.to_version,
-            "changes": list(self.changes),
-            "path": str(self.path.absolute()),
-            "sha256": sha256(self.data),
-        }
-
-    def noted_in(self, provenance: dict[str, Any]) -> dict[str, Any]:
-        """Return the provenance of a run of this model, with the original as its "model"."""
-        model = {**provenance["model"], "sha256": self.original_sha256}
-        return {**provenance, "model": model, "upgrade": self.describe()}
+    def from_version(self) -> str:
+        """Such as "9.4"."""
+        return str(self.facts["from_version"])
 
 
 def carry_forward(
@@ -75,15 +44,8 @@ def carry_forward(
     if document.unfinished:
         raise InputError(document.unfinished)
     check_preprocessed(document)
-    done = upgrade_model(document, engine.number)
-    stem = "-".join(PurePosixPath(label.replace(":", "").lstrip("/")).with_suffix("").parts)
-    path = out / f"{stem}-upgraded-{done.to_version}{document.suffix}"
-    return parse_model(document.path, done.data), Upgraded(
-        done.data,
-        path,
-        document.path,
-        sha256(document.data),
-        done.from_version,
-        done.to_version,
-        tuple(done.changes),
-    )
+    data, changes = upgrade_model(document, engine.number)
+    old, new = dotted(document.version), dotted(engine.number)
+    facts = {"from_version": old, "to_version": new, "changes": changes}
+    path = out / f"{Upgraded.stem(label)}-upgraded-{new}{document.suffix}"
+    return parse_model(document.path, data), Upgraded(data, path, document.path, sha256(document.data), facts)

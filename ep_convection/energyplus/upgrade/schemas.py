@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from ..engines.finding import dotted
 from ..model.schema import Version
 
 #: The releases that a model can be carried between.
@@ -52,6 +53,8 @@ class Schema:
         from idfkit import ENERGYPLUS_VERSIONS, SchemaManager
 
         self.version = version
+        #: For messages.
+        self.engine = f"EnergyPlus {dotted(version)}"
         manager = SchemaManager()
         source = manager.get_schema(next(known for known in ENERGYPLUS_VERSIONS if known[:2] == version))
         #: The types' names by their lower-case spelling.

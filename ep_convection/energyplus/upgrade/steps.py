@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from functools import cache
 from importlib.resources import files
+from pkgutil import resolve_name
 
 from ..engines.finding import dotted
 from ..model.schema import Version
-from .items import Draft, Item, Record, Refusal, Value
-from .outputs import rename_outputs
-from .procedures import PROCEDURES
+from .items import Draft, FieldValues, Item, Refusal, Value
+from .procedures.simulation import rename_outputs
 
 #: The fields in which one object gives the type of another.
 _TYPE_FIELD = re.compile(r".*object_type.*")
@@ -33,7 +33,7 @@ def translated(patterns: Mapping[str, Value], text: Value) -> Value:
 
 
 @dataclass(frozen=True)
-class Rule:
+class UpgradeRule:
     """One table of a rules file."""
 
     types: Sequence[str]
@@ -83,7 +83,7 @@ class Rule:
             raise Refusal(self.refuse)
         changed = bool(self.run or self.becomes or self.when)
         if self.run:
-            PROCEDURES[self.run](model, item)
+            resolve_name(f"{__package__}.procedures.{self.run}")(model, item)
         if self.repeat:
             self._gather(item)
         if self.rename or self.remove or self.choices:
@@ -97,7 +97,7 @@ class Rule:
         if self.note and changed:
             model.note(item, self.note)
 
-    def _edit_values(self, record: Record) -> bool:
+    def _edit_values(self, record: FieldValues) -> bool:
         """Rename, remove and translate. Return whether a value was lost or changed."""
         changed = False
         for key, value in list(record.values.items()):
@@ -118,16 +118,16 @@ class Rule:
             for pattern, new_key in self.repeat.items():
                 match = matches(pattern, key)
                 if match:
-                    item.rows += (Record() for _ in range(int(match[1]) - len(item.rows)))
+                    item.rows += (FieldValues() for _ in range(int(match[1]) - len(item.rows)))
                     item.move(key, new_key, item.rows[int(match[1]) - 1])
-        item.rows = [row for row in item.rows if any(value != "" for value in row.values.values())]
+        item.rows = [row for row in item.rows if not row.is_blank]
 
 
 @dataclass(frozen=True)
 class ReleaseRules:
     """One rules file."""
 
-    rules: Sequence[Rule]
+    rules: Sequence[UpgradeRule]
     variables: Mapping[str, str] = field(default_factory=dict)
     resources: Mapping[str, str] = field(default_factory=dict)
 
@@ -146,4 +146,4 @@ class ReleaseRules:
 def step_to(version: Version) -> ReleaseRules:
     """Return the step from the release before `version`."""
     data = tomllib.loads((files(__package__) / "rules" / f"{dotted(version)}.toml").read_text("utf-8"))
-    return ReleaseRules([Rule(**rule) for rule in data.pop("rule", ())], **data)
+    return ReleaseRules([UpgradeRule(**rule) for rule in data.pop("rule", ())], **data)

@@ -1,12 +1,13 @@
-"""Air terminals, fans, heat recovery, heat pumps and their controls."""
+"""Air terminals, fans, heat recovery, heat pumps, radiant equipment and their controls."""
 
 import math
 import re
 from collections.abc import Mapping
 from itertools import product
 
-from ..items import Draft, Item, Refusal, Value, add_curve, as_number
-from ..outputs import move_outputs
+from ...model.objects import as_number
+from ..items import Draft, Item, Refusal, Value
+from .simulation import move_outputs
 
 _UNCONTROLLED = "airterminal:singleduct:uncontrolled"
 _TERMINAL = "AirTerminal:SingleDuct:ConstantVolume:NoReheat"
@@ -155,9 +156,8 @@ def move_effectiveness_to_curves(model: Draft, exchanger: Item) -> None:
             raise Refusal(f"its {kind} {load} effectiveness is 0 at full flow, and since 24.1 so at any flow")
         slope = (full - part) / 0.25 / full
         name = model.new_name(f"{exchanger.name} {kind.title()} {load.title()} Effectiveness")
-        exchanger[f"{kind}_effectiveness_of_{load}_air_flow_curve_name"] = add_curve(
-            model, exchanger, "Curve:Linear", name, [1 - slope, slope], [(0, 10)]
-        )
+        model.add_curve(exchanger, "Curve:Linear", name, [1 - slope, slope], [(0, 10)])
+        exchanger[f"{kind}_effectiveness_of_{load}_air_flow_curve_name"] = name
         model.note(exchanger, "effectiveness at part flow comes from curves. They give the former values.")
 
 
@@ -187,7 +187,8 @@ def replace_variable_volume_fan(model: Draft, terminal: Item) -> None:
     for key in ("flow_rate_input_method", "flow_fraction", "air_flow_rate"):
         fan.pop(f"fan_power_minimum_{key}")
     coefficients = [fan.pop(f"fan_power_coefficient_{n}") or 0 for n in range(1, 6)]
-    name = model.new_name(f"{fan.name} Power")
+    curve = model.new_name(f"{fan.name} Power")
+    model.add_curve(fan, "Curve:Quartic", curve, coefficients, [(0, 1)])
     fan.move("maximum_flow_rate", "design_maximum_air_flow_rate")
     fan.move("pressure_rise", "design_pressure_rise")
     fan.move("motor_in_airstream_fraction", "motor_in_air_stream_fraction")
@@ -196,9 +197,7 @@ def replace_variable_volume_fan(model: Draft, terminal: Item) -> None:
         "electric_power_minimum_flow_rate_fraction": least,
         "design_electric_power_consumption": "Autosize",
         "design_power_sizing_method": "TotalEfficiencyAndPressure",
-        "electric_power_function_of_flow_fraction_curve_name": add_curve(
-            model, fan, "Curve:Quartic", name, coefficients, [(0, 1)]
-        ),
+        "electric_power_function_of_flow_fraction_curve_name": curve,
     }
     model.retype(fan, "Fan:SystemModel")
     terminal["supply_air_fan_object_type"] = "Fan:SystemModel"
@@ -229,10 +228,8 @@ def move_coefficients_to_curves(model: Draft, heat_pump: Item) -> None:
         name = model.new_name(f"{heat_pump.name} {quantity.replace('_', ' ').title()}")
         type_name = "Curve:QuadLinear" if len(keys) == 5 else "Curve:QuintLinear"
         coefficients = [heat_pump.pop(key) or 0 for key in keys]
-        limits = [_WIDE] * (len(keys) - 1)
-        heat_pump[f"{quantity}_curve_name"] = add_curve(
-            model, heat_pump, type_name, name, coefficients, limits
-        )
+        model.add_curve(heat_pump, type_name, name, coefficients, [_WIDE] * (len(keys) - 1))
+        heat_pump[f"{quantity}_curve_name"] = name
 
 
 def take_latent_cycling_from_parent(model: Draft, coil: Item) -> None:
@@ -250,9 +247,8 @@ def add_part_load_curve(model: Draft, coil: Item) -> None:
     a = 4 * time_constant_s * per_hour / 3600
     degradation = a * (1 - math.exp(-1 / a)) if a > 0 else 0.0
     name = model.new_name(f"{coil.name} Part Load Fraction")
-    coil["part_load_fraction_correlation_curve_name"] = add_curve(
-        model, coil, "Curve:Linear", name, [1 - degradation, degradation], [(0, 1), (0, 1)]
-    )
+    model.add_curve(coil, "Curve:Linear", name, [1 - degradation, degradation], [(0, 1), (0, 1)])
+    coil["part_load_fraction_correlation_curve_name"] = name
 
 
 def _parent(model: Draft, coil: Item) -> Item | None:
@@ -262,3 +258,15 @@ def _parent(model: Draft, coil: Item) -> Item | None:
         if (parent.word(f"{role}_coil_object_type"), parent.word(f"{role}_coil_name")) == wanted:
             return parent
     return None
+
+
+def split_design_object(model: Draft, equipment: Item) -> None:
+    """Move the fields that radiant equipment has lost to its Design object."""
+    design = model.split(equipment, equipment.type, f"{equipment.type}:Design")
+    design["name"] = equipment["design_object"] = model.new_name(f"{equipment.name} Design")
+
+
+def state_unused_capacity(model: Draft, baseboard: Item) -> None:
+    """With its UA and its flow given, a baseboard's capacity is unused. Autosize now needs a sizing run."""
+    if not model.of("Sizing:Zone"):
+        baseboard["heating_design_capacity"] = 0

@@ -1,13 +1,14 @@
 """The three kinds of performance table that 9.2 replaced."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, product
 
 import numpy as np
 
-from ..items import Draft, Item, Refusal, Value, add_curve, as_number
+from ...model.objects import as_number
+from ..items import Draft, Item, Limits, Refusal, Value
 
 #: Outputs by the values of the inputs.
 Points = dict[tuple[float, ...], float]
@@ -26,10 +27,16 @@ _UNLIMITED = 1e11
 
 @dataclass(frozen=True)
 class _Input:
+    """An independent variable of a table."""
+
     values: Sequence[float]
     least: Value
     greatest: Value
     unit_type: Value
+
+    def limits(self, least: Value, greatest: Value) -> Limits:
+        """Return its limits, with these in place of blank ones."""
+        return least if self.least == "" else self.least, greatest if self.greatest == "" else self.greatest
 
 
 def replace_table(model: Draft, table: Item) -> None:
@@ -60,7 +67,7 @@ def replace_table(model: Draft, table: Item) -> None:
 
 def _listed_points(table: Item) -> Points:
     keys = ["x_value_1", "y_value_1"][: 1 if table.type == "Table:OneIndependentVariable" else 2]
-    rows = [row for row in table.rows if any(value != "" for value in row.values.values())]
+    rows = [row for row in table.rows if not row.is_blank]
     return {tuple(row.number(key) for key in keys): row.number("output_value_1") for row in rows}
 
 
@@ -68,9 +75,8 @@ def _matrix_points(table: Item) -> Points:
     """Read the sizes, the inputs' values, and then a matrix over x1 and x2 after each value of the others."""
     leading = [f"field_{n}_determined_by_the_number_of_independent_variables" for n in (1, 2)]
     first = [table[key] for key in ("number_of_values_for_independent_variable_x1", *leading)]
-    numbers: Iterator[float | None] = map(
-        as_number, [*first, *(v for r in table.rows for v in r.values.values())]
-    )
+    later = [value for row in table.rows for value in row.values.values()]
+    numbers = map(as_number, first + later)
 
     def take(count: float) -> list[float]:
         taken = [number for number in islice(numbers, max(int(count), 0)) if number is not None]
@@ -98,24 +104,17 @@ def _add_fitted_curve(model: Draft, table: Item, inputs: Sequence[_Input], point
     divisor = table.number("normalization_reference", 1) or 1
     design = np.prod(np.array(list(points))[:, None, :] ** np.array(terms), axis=2)
     scale = np.abs(design).max(axis=0).clip(min=1e-300)
-    fitted, _, rank, _ = np.linalg.lstsq(
-        design / scale, np.array(list(points.values())) / divisor, rcond=None
-    )
+    outputs = np.array(list(points.values())) / divisor
+    fitted, _, rank, _ = np.linalg.lstsq(design / scale, outputs, rcond=None)
     if rank < len(terms):
         raise Refusal("it has too few values for its curve type")
-    limits = [
-        (
-            axis.values[0] if axis.least == "" else axis.least,
-            axis.values[-1] if axis.greatest == "" else axis.greatest,
-        )
-        for axis in inputs
-    ]
+    limits = [axis.limits(axis.values[0], axis.values[-1]) for axis in inputs]
     least, greatest = (
         "" if table[key] == "" else table.number(key) / divisor
         for key in ("minimum_table_output", "maximum_table_output")
     )
     type_name = model.new[f"Curve:{table['curve_type']}"].name
-    add_curve(model, table, type_name, table.name, (fitted / scale).tolist(), [*limits, (least, greatest)])
+    model.add_curve(table, type_name, table.name, (fitted / scale).tolist(), [*limits, (least, greatest)])
     model.note(table, "no curve is fitted to a table. The least-squares curve itself replaces the table.")
 
 
@@ -125,23 +124,23 @@ def _add_lookup(model: Draft, table: Item, inputs: Sequence[_Input], points: Poi
         raise Refusal("its points do not fill a grid, as they must since 9.2")
     several = table.type == "Table:MultiVariableLookup"
     lagrange = table.word("interpolation_method") != "linearinterpolationoftable"
-    straight = (
-        table.number("number_of_interpolation_points", 3) == 2
-        if several
-        else table.word("curve_type") == "linear"
-    )
+    if several:
+        straight = table.number("number_of_interpolation_points", 3) == 2
+    else:
+        straight = table.word("curve_type") == "linear"
     curved = lagrange and not straight
     # Without limits, only a table of several variables was extrapolated.
-    below, above = (-_UNLIMITED, _UNLIMITED) if several and lagrange else ("", "")
+    unlimited = (-_UNLIMITED, _UNLIMITED) if several and lagrange else ("", "")
     unit_types = model.new["Table:IndependentVariable"].fields["unit_type"].choices
     names = [model.new_name(f"{table.name} Input {number + 1}") for number in range(len(inputs))]
     for name, axis in zip(names, inputs, strict=True):
+        least, greatest = axis.limits(*unlimited)
         values: dict[str, Value] = {
             "name": name,
             "interpolation_method": "Cubic" if curved else "Linear",
             "extrapolation_method": "Linear" if lagrange else "Constant",
-            "minimum_value": below if axis.least == "" else axis.least,
-            "maximum_value": above if axis.greatest == "" else axis.greatest,
+            "minimum_value": least,
+            "maximum_value": greatest,
             "unit_type": unit_types.get(str(axis.unit_type).lower(), ""),
         }
         model.add(table, "Table:IndependentVariable", values, [{"value": value} for value in axis.values])
@@ -159,10 +158,5 @@ def _add_lookup(model: Draft, table: Item, inputs: Sequence[_Input], points: Poi
         "output_unit_type": table["output_unit_type"],
     }
     model.add(table, "Table:Lookup", values, [{"output_value": points[point]} for point in grid])
-    if curved:
-        model.note(
-            table,
-            "a table is a Table:Lookup. Cubic splines replace the Lagrange polynomials between its points.",
-        )
-    else:
-        model.note(table, "a table is a Table:Lookup, which gives the same values.")
+    splines = ". Cubic splines replace the Lagrange polynomials between its points."
+    model.note(table, "a table is a Table:Lookup" + (splines if curved else ", which gives the same values."))
