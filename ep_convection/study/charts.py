@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..figures import figure_bytes, new_figure
 from ..geometry.surface import KINDS
 from .findings import is_nil
-from .metrics import ALL_METRICS, Metric, Quantity
+from .metrics import ALL_METRICS, Metric, Quantity, in_percent
 from .records import Record
 from .results import Band, Case, Saving, Study, StudyRun
 from .spread import AUTO, BAND_RUNS, MIXES
@@ -104,7 +104,7 @@ def band_panels(bands: Sequence[Band], runs: Sequence[StudyRun]) -> list[Panel]:
             rows.append(Row(band.case, metric, {}, cells, None, words, band.shares, _is_added_up(band)))
             continue
         marks = {label: band.percent(value) or 0.0 for label, value in values.items()}
-        words = _ends_in_words(band, (low, high), _in_percent)
+        words = _ends_in_words(band, (low, high), in_percent)
         rows.append(Row(band.case, metric, marks, cells, (low, high), words, band.shares, _is_added_up(band)))
     return _panels(rows, "change from auto", lambda metric: "%")
 
@@ -142,13 +142,9 @@ def _change_panels(study: Study, quantity: Quantity) -> list[Panel]:
             if not quantity.is_minor(metric.key, baseline.values):  # its percentage would fill the axis
                 percents = {run.set: run.percent_changes[metric.key] for run in runs}
                 marks = {label: percent for label, percent in percents.items() if percent is not None}
-            words = {label: _in_percent(percent) for label, percent in marks.items()}
+            words = {label: in_percent(percent) for label, percent in marks.items()}
             rows.append(Row(case, metric, marks, cells, percents=words))
     return _panels(rows, f"change from {study.sets[0]}", lambda metric: "%")
-
-
-def _in_percent(value: float) -> str:
-    return f"{value:+z,.1f}%"
 
 
 def _is_marked(label: str) -> bool:

@@ -1,14 +1,26 @@
 """The answer of a study in words: its greatest saving, its band, or the result that moves most."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from itertools import product
 
 from ..correlations.sets import AS_IS, ENGINE_SETS
 from ..energyplus.planning.plan import TERRAIN_NOTE
+from ..energyplus.results.sqlite import HeatFlow
 from ..errors import some_of
 from .inputs import Design
-from .metrics import ALL_METRICS, COOLING, ENERGY, GAIN, HEATING, LOSS, METRICS, Metric, Quantity
-from .results import Band, Case, RunDetails, Saving, StudyRun
+from .metrics import (
+    ALL_METRICS,
+    COOLING,
+    ENERGY,
+    GAIN,
+    HEATING,
+    LOSS,
+    METRICS,
+    Metric,
+    Quantity,
+    with_percent,
+)
+from .results import Band, Case, RunDetails, Saving, StudyRun, SurfaceHeat, with_changes
 from .spread import AUTO, BAND_RUNS, PARTS
 
 #: Changes that show as 0.0% and 0.0 K are none.
@@ -200,31 +212,15 @@ def saving_warnings(base: Case, variant: Case) -> Iterator[tuple[str, str, str]]
             yield name, label, text
 
 
-@dataclass(frozen=True)
-class FlowChange:
-    """The change in the heat that a surface gives to its zone and takes from it, kWh."""
-
-    surface: str
-    kind: str
-    area_m2: float
-    gain: float
-    loss: float
-
-    @property
-    def net(self) -> float:
-        return self.gain - self.loss
-
-
-def flow_changes(case: Case, label: str) -> list[FlowChange]:
-    """Return each outdoor surface's change from the baseline with one set, the greatest net change first."""
+def flow_changes(case: Case, label: str) -> list[tuple[SurfaceHeat, HeatFlow]]:
+    """Return each surface with its change from the baseline under one set, the greatest net change first."""
     baseline = {item.surface: item.flow for item in case.details[case.runs[0].set].surfaces}
     changes = []
     for item in case.details[label].surfaces:
         before, after = baseline.get(item.surface), item.flow
         if before and after:
-            gain, loss = after.gain - before.gain, after.loss - before.loss
-            changes.append(FlowChange(item.surface, item.kind, item.area_m2, gain, loss))
-    return sorted(changes, key=lambda change: -abs(change.net))
+            changes.append((item, HeatFlow(after.gain - before.gain, after.loss - before.loss)))
+    return sorted(changes, key=lambda pair: -abs(pair[1].net))
 
 
 def _changes(quantity: Quantity, cases: Sequence[Case]) -> Iterator[str]:
@@ -265,8 +261,8 @@ def _moved(percent: float) -> str:
 def _through(case: Case, run: StudyRun, metric: Metric) -> Iterator[str]:
     name, of_gain, of_loss = _FLOWS.get(metric.energy, _NET_GAIN)
     by_kind: dict[str, float] = {}
-    for change in flow_changes(case, run.set):
-        by_kind[change.kind] = by_kind.get(change.kind, 0.0) + of_gain * change.gain + of_loss * change.loss
+    for item, flow in flow_changes(case, run.set):
+        by_kind[item.kind] = by_kind.get(item.kind, 0.0) + of_gain * flow.gain + of_loss * flow.loss
     if by_kind:
         (kind, kwh), *rest = sorted(by_kind.items(), key=lambda item: -abs(item[1]))
         others = "".join(f"; {other}s {change:+z,.0f}" for other, change in rest)
@@ -285,33 +281,21 @@ def _warmest(runs: Sequence[StudyRun], many: bool) -> Iterator[str]:
 BY_TERRAIN = [METRICS[key] for key in (HEATING, COOLING, "roof_h_w_m2k", "wall_h_w_m2k")]
 
 
-@dataclass(frozen=True)
-class TerrainRow:
-    """A finished run, and the same model, climate and set in the first terrain."""
-
-    run: StudyRun
-    first: StudyRun
-
-    def percent(self, metric: Metric) -> float | None:
-        """Return a result's change from the first terrain."""
-        value, before = self.run.values[metric.key], self.first.values.get(metric.key)
-        if self.run is self.first or value is None or before is None:
-            return None
-        return metric.percent(value, before)
-
-    def cell(self, metric: Metric) -> str:
-        """Return such as "1,204 (-3.1%)"."""
-        percent = self.percent(metric)
-        return metric.show(self.run.values[metric.key]) + ("" if percent is None else f" ({percent:+z,.1f}%)")
+def terrain_runs(runs: Sequence[StudyRun]) -> list[StudyRun]:
+    """Return the finished runs by model, climate and set, with their changes from the first terrain."""
+    return [run for group in _by_terrain(runs) for run in group if run.values]
 
 
-def terrain_rows(runs: Sequence[StudyRun]) -> list[TerrainRow]:
-    """Return the runs by model, climate, set and terrain. There are none unless the terrain varies."""
+def terrain_cell(run: StudyRun, metric: Metric) -> str:
+    """Return such as "1,204 (-3.1%)"."""
+    return with_percent(metric.show(run.values[metric.key]), run.percent_changes.get(metric.key))
+
+
+def _by_terrain(runs: Sequence[StudyRun]) -> list[list[StudyRun]]:
     groups: dict[tuple[str, str, str], list[StudyRun]] = {}
     for run in runs:
         groups.setdefault((run.model, run.weather, run.set), []).append(run)
-    varied = [group for group in groups.values() if len(group) > 1]
-    return [TerrainRow(run, group[0]) for group in varied for run in group if run.values]
+    return [[with_changes(run, group[0]) for run in group] for group in groups.values() if len(group) > 1]
 
 
 def _terrain(runs: Sequence[StudyRun], of_savings: bool) -> Iterator[str]:
@@ -319,11 +303,11 @@ def _terrain(runs: Sequence[StudyRun], of_savings: bool) -> Iterator[str]:
     if not runs[0].terrain:
         return
     moves = []
-    for row in terrain_rows(runs):
-        for metric in (METRICS[key] for key in ENERGY.leading):
-            percent = row.percent(metric)
-            if percent and not ENERGY.is_minor(metric.key, row.first.values):
-                moves.append((percent, row.run, metric))
+    for first, *others in _by_terrain(runs):
+        for run, key in product(others, ENERGY.leading):
+            percent = run.percent_changes.get(key)
+            if percent and not ENERGY.is_minor(key, first.values):
+                moves.append((percent, run, METRICS[key]))
     if moves and not of_savings:
         percent, run, metric = max(moves, key=lambda move: abs(move[0]))
         many = len({(run.model, run.weather) for run in runs}) > 1

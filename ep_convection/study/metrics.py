@@ -42,7 +42,15 @@ class Metric:
         """Return such as "+1,204 (+3.1%)"."""
         if change is None:
             return ""
-        return f"{change:+z,.{self.decimals}f}" + ("" if percent is None else f" ({percent:+z,.1f}%)")
+        return with_percent(f"{change:+z,.{self.decimals}f}", percent)
+
+
+def in_percent(percent: float) -> str:
+    return f"{percent:+z,.1f}%"
+
+
+def with_percent(text: str, percent: float | None) -> str:
+    return text if percent is None else f"{text} ({in_percent(percent)})"
 
 
 def _by_key(*metrics: Metric) -> dict[str, Metric]:
@@ -155,15 +163,3 @@ CONDUCTION = Quantity(
     "surface, with multipliers. Doors count as the walls in which they lie, and frames as windows. h is "
     "area-weighted.",
 )
-
-
-def changes_from(values: Values, baseline: Values) -> tuple[dict[str, float | None], dict[str, float | None]]:
-    """Return the absolute and the percent change of each result."""
-    changes: dict[str, float | None] = dict.fromkeys(values)
-    percents = changes.copy()
-    for key, value in values.items():
-        before = baseline[key]
-        if value is not None and before is not None:
-            changes[key] = value - before
-            percents[key] = ALL_METRICS[key].percent(value, before)
-    return changes, percents

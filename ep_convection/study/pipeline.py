@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, product
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -11,10 +12,9 @@ from ..errors import InputError
 from ..files import Role, exclusive, protect_inputs
 from .findings import finding, saving_warnings
 from .inputs import ComparedSet, Design, label_paths, read_each
-from .metrics import changes_from
 from .records import STUDY_FORMAT, read_json
 from .report import REPORT, SUMMARY, TABLE, files_written, write_outputs
-from .results import BandScope, Case, RunDetails, Saving, Study, StudyRun, once_each
+from .results import BandScope, Case, RunDetails, Saving, Study, StudyRun, once_each, with_changes
 from .spread import bands, pairs, parts_of, savings
 
 Model = TypeVar("Model")
@@ -118,17 +118,10 @@ def _lay_out(
 def gather_cases(endings: Sequence[Ending], scopes: Mapping[str, BandScope]) -> list[Case]:
     """Gather the runs of each model, climate and terrain, and give each its changes from the first."""
     cases = []
-    for _, group in groupby(
-        endings, lambda ending: (ending.run.model, ending.run.weather, ending.run.terrain)
-    ):
+    for _, group in groupby(endings, attrgetter("run.model", "run.weather", "run.terrain")):
         of_case = list(group)
-        baseline, *others = (ending.run for ending in of_case)
-        runs = [baseline]
-        for run in others:
-            if baseline.values and run.values:
-                changes, percents = changes_from(run.values, baseline.values)
-                run = replace(run, changes=changes, percent_changes=percents)
-            runs.append(run)
+        baseline = of_case[0].run
+        runs = [with_changes(ending.run, baseline) for ending in of_case]
         details = {ending.run.set: ending.details for ending in of_case if ending.details}
         cases.append(Case(runs, details, scopes[baseline.model]))
     return cases
@@ -138,7 +131,7 @@ def _over_one_period(cases: Sequence[Case]) -> list[Case]:
     """Fail each variant that was simulated over another period than the base, since it has no saving."""
 
     def periods(case: Case) -> set[object]:
-        return {(case.run(s).period, case.run(s).hours, *item.months) for s, item in case.details.items()}
+        return {(run.period, run.hours, *case.details[run.set].months) for run in case.runs if run.values}
 
     failed = {}
     for base, variant in pairs(cases):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
@@ -249,29 +249,32 @@ class ConductionStudy(Study):
         return [*super()._notes(), *self.assumptions]
 
 
+def with_changes(run: StudyRun, baseline: StudyRun) -> StudyRun:
+    """Return a run with its changes from another. There are none from itself, nor if either run failed."""
+    if run is baseline or not (run.values and baseline.values):
+        return replace(run, changes={}, percent_changes={})
+    changes: dict[str, float | None] = dict.fromkeys(run.values)
+    percents = changes.copy()
+    for key, value in run.values.items():
+        before = baseline.values[key]
+        if value is not None and before is not None:
+            changes[key] = value - before
+            percents[key] = ALL_METRICS[key].percent(value, before)
+    return replace(run, changes=changes, percent_changes=percents)
+
+
 def run_rows(study: Study) -> list[dict[str, Any]]:
     """Return the rows of results.csv, at full precision."""
     rows = []
     for run in study.runs:
-        row: dict[str, Any] = {
-            "model": run.model,
-            "weather": run.weather,
-            "set": run.set,
-            "status": run.status,
-        }
+        row = {name: getattr(run, name) for name in ("model", "weather", "set", "status")}
         row |= {key: run.values.get(key) for key in study.metrics}
         for key in study.metrics:
             row[f"{key}_change"] = run.changes.get(key)
             row[f"{key}_change_pct"] = run.percent_changes.get(key)
         error = run.error and " ".join(run.error.split())
-        row |= {
-            "period": run.period,
-            "hours": run.hours,
-            "key": run.key,
-            "error": error,
-            "terrain": run.terrain,
-        }
-        rows.append(row)
+        row |= {"period": run.period, "hours": run.hours, "key": run.key, "error": error}
+        rows.append(row | {"terrain": run.terrain})
     return rows
 
 

@@ -408,7 +408,7 @@ def test_a_surface_without_a_known_flow_is_left_out_of_the_changes():
     before = ended("a", "A", {"heating_kwh": 1}, [surface("roof", 1), surface("wall", 1)])
     after = ended("a", "B", {"heating_kwh": 2}, [surface("roof", 3), surface("window", 9)])
     _, (case,) = made(before, after)
-    assert [(change.surface, change.net) for change in flow_changes(case, "B")] == [("roof", 2)]
+    assert [(item.surface, change.net) for item, change in flow_changes(case, "B")] == [("roof", 2)]
 
 
 def test_a_notebook_shows_no_empty_column():

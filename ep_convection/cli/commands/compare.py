@@ -191,7 +191,7 @@ def _print_summary(study: "Study", design_day: bool) -> None:
         _print_chart(opening_panels(study, quantity), bool(study.savings))
     else:
         _print_results(study, quantity)
-    _print_terrains(study)
+        _print_terrains(study)
     _print_upgrades(study)
     notes = study.recommendations
     if not design_day:
@@ -309,14 +309,14 @@ def _cell(run: "StudyRun", key: str) -> str:
 
 
 def _print_terrains(study: "Study") -> None:
-    from ...study.findings import BY_TERRAIN, terrain_rows
+    from ...study.findings import BY_TERRAIN, terrain_cell, terrain_runs
 
-    rows = terrain_rows(study.runs)
-    if rows and not (study.savings or study.bands):  # their chart has a row for each terrain
+    runs = terrain_runs(study.runs)
+    if runs:
         print(f"By terrain, with the change from {study.runs[0].terrain}")
         print_table(
             ["Model and climate", "Set", *(f"{metric.label}, {metric.unit}" for metric in BY_TERRAIN)],
-            [[row.run.case, row.run.set, *map(row.cell, BY_TERRAIN)] for row in rows],
+            [[run.case, run.set, *(terrain_cell(run, metric) for metric in BY_TERRAIN)] for run in runs],
             text_columns=2,
         )
         print()
