@@ -1,23 +1,58 @@
-"""The charts of a study: what each shows, and how it is drawn."""
+"""The charts of a study: the panels of the opening chart, and then the small charts of each case."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import filterfalse, groupby
 from typing import TYPE_CHECKING
 
 from ..figures import figure_bytes, new_figure
 from ..geometry.surface import KINDS
 from .findings import is_nil
 from .metrics import ALL_METRICS, Metric, Quantity, in_percent
-from .records import Record
+from .records import StoredRun
 from .results import Band, Case, Saving, Study, StudyRun
 from .spread import AUTO, BAND_RUNS, MIXES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+#: Okabe and Ito's colours, which stay apart with colour blindness. The baseline is black.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+#: Lengths of dashes and gaps, in line widths. They keep lines apart on a grey print.
+_DASHES = ((), (4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2), (8, 2))
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_H_AXIS = "h (W/m²K)"
+BAND_COLOUR = "#8ec5e8"
+_MOST_PIXELS = 30_000
+_SIZE_INCHES = (4.0, 2.7)
+_STYLE = {
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#e2e2e2",
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str
+    dashes: Sequence[float] = ()
+
+
+AIR = Style("#999999")
+
+
+def styles_of(labels: Iterable[str]) -> dict[str, Style]:
+    """Return the style of each set to be shown. The band's mixes are only a means to it, and get none."""
+    shown = [label for label in labels if label not in MIXES.values()]
+    return {
+        label: Style(_COLOURS[position % len(_COLOURS)], _DASHES[position % len(_DASHES)])
+        for position, label in enumerate(shown)
+    }
 
 
 @dataclass(frozen=True)
@@ -39,7 +74,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Panel:
+class ChartPanel:
     """Rows on one axis. They are the results of one case, or else the cases of one result."""
 
     #: What the axis measures, such as "saving", and in which unit.
@@ -72,14 +107,14 @@ class Panel:
         return (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
 
 
-def opening_panels(study: Study, quantity: Quantity) -> list[Panel]:
+def opening_panels(study: Study, quantity: Quantity) -> list[ChartPanel]:
     """Return the chart of the savings, or else that of the bands, or else that of the changes."""
     if study.savings:
         return saving_panels(study.savings)
     return band_panels(study.bands, study.runs) if study.bands else _change_panels(study, quantity)
 
 
-def stars_note(panels: Iterable[Panel]) -> str:
+def stars_note(panels: Iterable[ChartPanel]) -> str:
     """Say which ends of the bands were simulated. Without a band there is nothing to say."""
     rows = [row for panel in panels for row in panel.rows if row.ends]
     if any(row.is_added_up for row in rows):
@@ -87,7 +122,7 @@ def stars_note(panels: Iterable[Panel]) -> str:
     return "All ends were simulated." if rows else ""
 
 
-def band_panels(bands: Sequence[Band], runs: Sequence[StudyRun]) -> list[Panel]:
+def band_panels(bands: Sequence[Band], runs: Sequence[StudyRun]) -> list[ChartPanel]:
     """Return the bands on axes in percent of the result with auto."""
     marked: dict[str, list[StudyRun]] = {}
     for run in runs:
@@ -95,40 +130,31 @@ def band_panels(bands: Sequence[Band], runs: Sequence[StudyRun]) -> list[Panel]:
             marked.setdefault(run.case, []).append(run)
     rows = []
     for band in bands:
-        metric = ALL_METRICS[band.result]
         values = {run.set: run.values[band.result] or 0.0 for run in marked[band.case]}
-        cells = {label: metric.show(value) for label, value in values.items()}
+        row = _row(band, values)
         low, high = band.percent(band.low), band.percent(band.high)
         if low is None or high is None:  # the result with auto is zero
-            words = _ends_in_words(band, (band.low, band.high), metric.show)
-            rows.append(Row(band.case, metric, {}, cells, None, words, band.shares, _is_added_up(band)))
-            continue
-        marks = {label: band.percent(value) or 0.0 for label, value in values.items()}
-        words = _ends_in_words(band, (low, high), in_percent)
-        rows.append(Row(band.case, metric, marks, cells, (low, high), words, band.shares, _is_added_up(band)))
-    return _panels(rows, "change from auto", lambda metric: "%")
+            rows.append(replace(row, marks={}, ends=None))
+        else:
+            marks = {label: band.percent(value) or 0.0 for label, value in values.items()}
+            words = _ends_in_words(band, in_percent(low), in_percent(high))
+            rows.append(replace(row, marks=marks, ends=(low, high), band=words))
+    return _panels(rows, "change from auto", "%")
 
 
-def saving_panels(savings: Sequence[Saving]) -> list[Panel]:
+def saving_panels(savings: Sequence[Saving]) -> list[ChartPanel]:
     """Return the savings on axes in their own units. Those that are zero with every set are left out."""
     has_bands = any(saving.low is not None for saving in savings)
     rows = []
-    for saving in savings:
-        if is_nil(saving):
-            continue
-        metric, marks = ALL_METRICS[saving.result], saving.by_set
-        ends, words = None, ""
-        if saving.low is not None and saving.high is not None:
-            ends = saving.low, saving.high
-            words = _ends_in_words(saving, ends, metric.show)
-        if has_bands:
-            marks = {label: value for label, value in marks.items() if _is_marked(label)}
-        cells = {label: metric.show(value) for label, value in marks.items()}
-        rows.append(Row(saving.case, metric, marks, cells, ends, words, saving.shares, _is_added_up(saving)))
-    return _panels(rows, "saving", lambda metric: metric.unit)
+    for saving in filterfalse(is_nil, savings):
+        values = {
+            label: value for label, value in saving.by_set.items() if _is_marked(label) or not has_bands
+        }
+        rows.append(_row(saving, values))
+    return _panels(rows, "saving")
 
 
-def _change_panels(study: Study, quantity: Quantity) -> list[Panel]:
+def _change_panels(study: Study, quantity: Quantity) -> list[ChartPanel]:
     """Return the changes from the baseline on axes in percent."""
     rows = []
     for case, group in groupby(study.runs, lambda run: run.case):
@@ -144,7 +170,7 @@ def _change_panels(study: Study, quantity: Quantity) -> list[Panel]:
                 marks = {label: percent for label, percent in percents.items() if percent is not None}
             words = {label: in_percent(percent) for label, percent in marks.items()}
             rows.append(Row(case, metric, marks, cells, percents=words))
-    return _panels(rows, f"change from {study.sets[0]}", lambda metric: "%")
+    return _panels(rows, f"change from {study.sets[0]}", "%")
 
 
 def _is_marked(label: str) -> bool:
@@ -152,65 +178,73 @@ def _is_marked(label: str) -> bool:
     return label == AUTO or label not in BAND_RUNS
 
 
-def _is_added_up(item: Band | Saving) -> bool:
-    return False in (item.low_simulated, item.high_simulated)
+def _row(item: Band | Saving, values: Mapping[str, float]) -> Row:
+    """Return the row of a band or a saving, in the result's own unit. `values` are those of the sets."""
+    metric = ALL_METRICS[item.result]
+    row = Row(item.case, metric, values, {label: metric.show(value) for label, value in values.items()})
+    if item.low is None or item.high is None:
+        return row
+    words = _ends_in_words(item, metric.show(item.low), metric.show(item.high))
+    is_added_up = not (item.low_simulated and item.high_simulated)
+    return replace(row, ends=(item.low, item.high), band=words, shares=item.shares, is_added_up=is_added_up)
 
 
-def _ends_in_words(item: Band | Saving, ends: tuple[float, float], show: Callable[[float], str]) -> str:
-    stars = ["" if simulated else "*" for simulated in (item.low_simulated, item.high_simulated)]
-    return f"{show(ends[0])}{stars[0]} to {show(ends[1])}{stars[1]}"
+def _ends_in_words(item: Band | Saving, low: str, high: str) -> str:
+    return f"{low}{'' if item.low_simulated else '*'} to {high}{'' if item.high_simulated else '*'}"
 
 
-def _panels(rows: Sequence[Row], axis: str, unit: Callable[[Metric], str]) -> list[Panel]:
-    """Give each result a panel if there are several cases. Otherwise the results share one for each unit."""
+def _panels(rows: Sequence[Row], axis: str, unit: str = "") -> list[ChartPanel]:
+    """Give each result a panel if there are several cases. Otherwise the results share one for each unit.
+
+    Without a `unit`, each result has its own.
+    """
     by_case = len({row.case for row in rows}) > 1
     groups: dict[str, list[Row]] = {}
     for row in sorted(rows, key=lambda row: list(ALL_METRICS).index(row.metric.key)):
-        groups.setdefault(row.metric.key if by_case else unit(row.metric), []).append(row)
-    return [Panel(axis, unit(members[0].metric), members, by_case) for members in groups.values()]
+        groups.setdefault(row.metric.key if by_case else unit or row.metric.unit, []).append(row)
+    return [ChartPanel(axis, unit or members[0].metric.unit, members, by_case) for members in groups.values()]
 
 
-#: Okabe and Ito's colours, which stay apart with colour blindness. The baseline is black.
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-#: Lengths of dashes and gaps, in line widths. They keep lines apart on a grey print.
-_DASHES = ((), (4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2), (8, 2))
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_H_AXIS = "h (W/m²K)"
-BAND_COLOUR = "#8ec5e8"
-
-Values = Sequence[float | None]
-
-
-@dataclass(frozen=True)
-class Style:
-    colour: str
-    dashes: Sequence[float] = ()
-
-
-AIR = Style("#999999")
+def draw_panels(title: str, panels: Sequence[ChartPanel], styles: Mapping[str, Style]) -> bytes:
+    """Return a study's opening chart as a PNG file."""
+    heights = [0.3 * len(panel.rows) + 0.1 for panel in panels]
+    inches = sum(heights) + 0.6 * len(panels) + 0.8
+    with new_figure(8, inches, dpi=min(150, round(_MOST_PIXELS / inches)), style=_STYLE) as figure:
+        handles = {}
+        grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
+        for axes, panel in zip(grid.flat, panels, strict=True):
+            for place, row in enumerate(panel.rows):
+                if row.ends:
+                    low, high = row.ends
+                    bar = axes.barh(place, high - low, 0.5, low, color=BAND_COLOUR)
+                    handles["band of the credible laws"] = bar
+                for label, value in row.marks.items():
+                    (dot,) = axes.plot(value, place, "o", color=styles[label].colour, markersize=4.5)
+                    handles[label] = dot
+            axes.axvline(0, color="black", linewidth=0.8)
+            axes.set_yticks(range(len(panel.rows)), [panel.label(row) for row in panel.rows])
+            axes.set_xticks(panel.ticks, [f"{tick:z,.9g}" for tick in panel.ticks])
+            axes.set(xlabel=panel.heading, ylim=(len(panel.rows) - 0.5, -0.5))
+            axes.grid(axis="x")
+        figure.suptitle(title)
+        figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
+        return figure_bytes(figure, ".png")
 
 
 @dataclass(frozen=True)
 class Chart:
+    """One of the small charts of a case."""
+
     title: str
     #: "lines", "bars", or "rows" for bars that lie flat.
     form: str
     x_label: str
     y_label: str
     x: Sequence[float]
-    series: Sequence[tuple[Style, Values]]
+    series: Sequence[tuple[Style, Sequence[float | None]]]
     #: Labels along x, by position. Without any, x is numbered.
     ticks: Sequence[tuple[float, str]] = ()
     from_zero: bool = False
-
-
-def styles_of(labels: Iterable[str]) -> dict[str, Style]:
-    """Return the style of each set to be shown. The band's mixes are only a means to it, and get none."""
-    shown = [label for label in labels if label not in MIXES.values()]
-    return {
-        label: Style(_COLOURS[position % len(_COLOURS)], _DASHES[position % len(_DASHES)])
-        for position, label in enumerate(shown)
-    }
 
 
 def change_charts(case: Case, quantity: Quantity, styles: Mapping[str, Style]) -> list[Chart]:
@@ -227,15 +261,19 @@ def change_charts(case: Case, quantity: Quantity, styles: Mapping[str, Style]) -
     }
     names = [name for name, kwh in changes.items() if any(map(round, kwh))]
     series = [(style, [changes[name][index] for name in names]) for index, (style, _) in enumerate(others)]
-    charts = [_bars(f"By {quantity.split_by}", "rows", "", axis, names, series)] if names else []
-    months = [MONTHS[month - 1] for month in baseline.months]
+    charts = []
+    if names:
+        places, ticks = list(range(len(names))), list(enumerate(names))
+        charts.append(Chart(f"By {quantity.split_by}", "rows", "", axis, places, series, ticks))
+    places = list(range(len(baseline.months)))
+    ticks = list(enumerate(_MONTHS[month - 1] for month in baseline.months))
     for key, before in baseline.monthly_kwh.items():
         series = [
             (style, [new - old for new, old in zip(details.monthly_kwh[key], before, strict=True)])
             for style, details in others
         ]
         title = f"{quantity.metrics[key].noun.capitalize()} by month"
-        charts.append(_bars(title, "bars", "Month", axis, months, series))
+        charts.append(Chart(title, "bars", "Month", axis, places, series, ticks))
     return charts
 
 
@@ -261,46 +299,24 @@ def week_charts(case: Case, styles: Mapping[str, Style]) -> list[Chart]:
     hours = [index + 0.5 for index in range(len(week.hour))]
     axis = "Date (ticks at 00:00 h)"
     ticks = [
-        (index, f"{week.day[index]} {MONTHS[week.month[index] - 1]}") for index in range(0, len(hours), 24)
+        (index, f"{week.day[index]} {_MONTHS[week.month[index] - 1]}") for index in range(0, len(hours), 24)
     ]
     if len(ticks) == 1:
         axis, ticks = f"Time on {ticks[0][1]} (h)", [(hour, str(hour)) for hour in range(0, 25, 6)]
-    temperatures = [(AIR, week.air_c), *((style, hours_of_set.roof_c) for style, hours_of_set in weeks)]
-    h = [(style, hours_of_set.roof_h_w_m2k) for style, hours_of_set in weeks]
+    temperatures = [(AIR, week.air_c), *((style, own.roof_c) for style, own in weeks)]
+    h = [(style, own.roof_h_w_m2k) for style, own in weeks]
     return [
         Chart("Roof temperature", "lines", axis, "Temperature (°C)", hours, temperatures, ticks),
         Chart("Roof h", "lines", axis, _H_AXIS, hours, h, ticks, True),
     ]
 
 
-def _records(case: Case, styles: Mapping[str, Style]) -> list[tuple[Style, Record]]:
+def _records(case: Case, styles: Mapping[str, Style]) -> list[tuple[Style, StoredRun]]:
     return [
         (styles[label], item.record)
         for label, item in case.details.items()
         if item.record and label in styles
     ]
-
-
-def _bars(
-    title: str,
-    form: str,
-    along: str,
-    across: str,
-    labels: Sequence[str],
-    series: Sequence[tuple[Style, Values]],
-) -> Chart:
-    return Chart(title, form, along, across, list(range(len(labels))), series, list(enumerate(labels)))
-
-
-_MOST_PIXELS = 30_000
-_SIZE_INCHES = (4.0, 2.7)
-_STYLE = {
-    "font.size": 9.5,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "grid.color": "#e2e2e2",
-}
 
 
 def draw_chart(chart: Chart, name: str) -> str:
@@ -311,7 +327,7 @@ def draw_chart(chart: Chart, name: str) -> str:
         # Fixed margins: an automatic layout takes as long again as the drawing.
         left = {"lines": 0.14, "bars": 0.21, "rows": 0.32}[chart.form]
         axes = figure.add_axes((left, 0.18, 0.96 - left, 0.79))
-        (_lines if chart.form == "lines" else _drawn_bars)(axes, chart)
+        (_draw_lines if chart.form == "lines" else _draw_bars)(axes, chart)
         along, across = (axes.yaxis, axes.xaxis) if chart.form == "rows" else (axes.xaxis, axes.yaxis)
         along.set_label_text(chart.x_label)
         across.set_label_text(chart.y_label)
@@ -322,18 +338,18 @@ def draw_chart(chart: Chart, name: str) -> str:
             positions, labels = zip(*chart.ticks, strict=True)
             along.set_ticks(positions, labels, fontsize=7.5 if chart.form == "bars" else 8.5)
         svg = figure_bytes(figure, ".svg").decode()
-    svg = re.sub(
-        r'(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"|font-family: [^;"]*;?', "", svg[svg.index("<svg") :]
-    )
+    svg = svg[svg.index("<svg") :]
+    svg = re.sub(r'(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"|font-family: [^;"]*;?', "", svg)
     svg = re.sub(r"<style.*?</style>", "", svg, flags=re.DOTALL)  # its selector would match the whole page
-    return " ".join(re.sub(r"(?<=\.\d\d)\d+(?=[^<>]*>)", "", svg).split())
+    svg = re.sub(r"(?<=\.\d\d)\d+(?=[^<>]*>)", "", svg)  # two decimals are enough within a tag
+    return " ".join(svg.split())
 
 
-def _numbers(values: Values) -> list[float]:
+def _numbers(values: Sequence[float | None]) -> list[float]:
     return [math.nan if value is None else value for value in values]
 
 
-def _lines(axes: "Axes", chart: Chart) -> None:
+def _draw_lines(axes: "Axes", chart: Chart) -> None:
     for style, values in chart.series:
         axes.plot(
             chart.x,
@@ -350,7 +366,7 @@ def _lines(axes: "Axes", chart: Chart) -> None:
         axes.set_ylim(0, 1.05 * axes.dataLim.y1 if axes.dataLim.y1 > 0 else 1)
 
 
-def _drawn_bars(axes: "Axes", chart: Chart) -> None:
+def _draw_bars(axes: "Axes", chart: Chart) -> None:
     bar, zero = (axes.barh, axes.axvline) if chart.form == "rows" else (axes.bar, axes.axhline)
     width = 0.8 / len(chart.series)
     for number, (style, values) in enumerate(chart.series):
@@ -360,31 +376,3 @@ def _drawn_bars(axes: "Axes", chart: Chart) -> None:
         axes.invert_yaxis()
     else:
         axes.margins(x=0.01)
-
-
-def draw_panels(title: str, panels: Sequence[Panel], styles: Mapping[str, Style]) -> bytes:
-    """Return a study's opening chart as a PNG file."""
-    heights = [0.3 * len(panel.rows) + 0.1 for panel in panels]
-    inches = sum(heights) + 0.6 * len(panels) + 0.8
-    with new_figure(8, inches, dpi=min(150, round(_MOST_PIXELS / inches)), style=_STYLE) as figure:
-        handles = {}
-        grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
-        for axes, panel in zip(grid.flat, panels, strict=True):
-            for place, row in enumerate(panel.rows):
-                if row.ends:
-                    low, high = row.ends
-                    handles["band of the credible laws"] = axes.barh(
-                        place, high - low, 0.5, low, color=BAND_COLOUR
-                    )
-                for label, value in row.marks.items():
-                    handles[label] = axes.plot(value, place, "o", color=styles[label].colour, markersize=4.5)[
-                        0
-                    ]
-            axes.axvline(0, color="black", linewidth=0.8)
-            axes.set_yticks(range(len(panel.rows)), [panel.label(row) for row in panel.rows])
-            axes.set_xticks(panel.ticks, [f"{tick:z,.9g}" for tick in panel.ticks])
-            axes.set(xlabel=panel.heading, ylim=(len(panel.rows) - 0.5, -0.5))
-            axes.grid(axis="x")
-        figure.suptitle(title)
-        figure.legend(handles.values(), handles, loc="outside lower center", ncols=4, frameon=False)
-        return figure_bytes(figure, ".png")

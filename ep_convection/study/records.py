@@ -34,7 +34,7 @@ class Week:
 
 
 @dataclass(frozen=True)
-class Record:
+class StoredRun:
     """The content of runs/KEY.json. A field that an earlier release did not store has a default."""
 
     format: int
@@ -54,7 +54,7 @@ class Record:
     shapes: Shapes | None = field(default=None, repr=False)
 
 
-def load_record(path: Path) -> Record | None:
+def load_record(path: Path) -> StoredRun | None:
     """Return a run's record, or None if it is missing or damaged."""
     stored = read_json(path)
     if stored is None:
@@ -62,7 +62,7 @@ def load_record(path: Path) -> Record | None:
     import cattrs
 
     try:
-        return cattrs.structure(stored, Record)
+        return cattrs.structure(stored, StoredRun)
     except cattrs.BaseValidationError:
         return None
 
@@ -91,10 +91,10 @@ def shapes_if_possible(make: Callable[[], Shapes]) -> Shapes | None:
         return None
 
 
-def make_record(result: RunResult, seen: Observations, totals: Totals, shapes: Shapes | None) -> Record:
+def make_record(result: RunResult, seen: Observations, totals: Totals, shapes: Shapes | None) -> StoredRun:
     """Gather the results of one run."""
     months = sorted({month for by_month in totals.monthly_kwh.values() for month in by_month})
-    return Record(
+    return StoredRun(
         format=STUDY_FORMAT,
         run=result,
         values=_values(result, totals),

@@ -12,7 +12,7 @@ from ..errors import some_of
 from ..frames import Tabular, frame
 from ..picture.views import Shapes
 from .metrics import ALL_METRICS, CONDUCTION, METRICS, Metric
-from .records import Record
+from .records import StoredRun
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -367,7 +367,7 @@ class RunDetails:
     #: As that of a `ConductionStudy`. An EnergyPlus run's has the engine's version too.
     provenance: Mapping[str, Any]
     #: All else that is kept of an EnergyPlus run.
-    record: Record | None = None
+    record: StoredRun | None = None
 
 
 @dataclass(frozen=True)

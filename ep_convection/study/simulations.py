@@ -22,7 +22,7 @@ from .cluster import run_on_cluster
 from .inputs import Design, StudyModel, Weather, joined, read_runnable, read_weather
 from .metrics import COOLING, DESIGN_LOADS, HEATING
 from .pipeline import Ending, Method, Progress, Request
-from .records import Record, load_record
+from .records import StoredRun, load_record
 from .results import RunDetails, Study, StudyRun, SurfaceHeat
 from .tasks import Outcome, Task, make_plans, refusal, run_locally
 
@@ -151,7 +151,7 @@ def _ending(run: StudyRun, task: Task, outcome: Outcome, cached: bool) -> Ending
     return Ending(finished, _details(record, task))
 
 
-def _details(record: Record, task: Task) -> RunDetails:
+def _details(record: StoredRun, task: Task) -> RunDetails:
     monthly = record.monthly_kwh
     surfaces = [
         SurfaceHeat(
@@ -194,7 +194,7 @@ def _check_sizable(tasks: Iterable[Task]) -> None:
             raise reason
 
 
-def sizing_error(record: Record, baseline: Record) -> str | None:
+def sizing_error(record: StoredRun, baseline: StoredRun) -> str | None:
     """Say which design load or size is not the baseline's, if any."""
     ours = _sizes(record)
     for name, size in _sizes(baseline).items():
@@ -207,5 +207,5 @@ def sizing_error(record: Record, baseline: Record) -> str | None:
     return None
 
 
-def _sizes(record: Record) -> dict[str, float]:
+def _sizes(record: StoredRun) -> dict[str, float]:
     return {key: record.values[key] or 0.0 for key in DESIGN_LOADS} | record.equipment_sizes

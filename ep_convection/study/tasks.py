@@ -20,7 +20,7 @@ from ..files import sha256
 from ..parallel import in_parallel
 from ..version import __version__
 from .inputs import ComparedSet, File, StudyModel, Weather
-from .records import STUDY_FORMAT, Record, make_record, shapes_if_possible
+from .records import STUDY_FORMAT, StoredRun, make_record, shapes_if_possible
 
 _MOST_LOG_BYTES = 200_000
 
@@ -98,7 +98,7 @@ class Task:
 class Outcome:
     """The end of a task: a record, or else an error."""
 
-    record: Record | None = None
+    record: StoredRun | None = None
     error: str | None = None
     #: Whether the error lies in the input, so that no simulation started.
     unusable: bool = False
@@ -191,7 +191,7 @@ def refusal(task: Task) -> InputError | None:
 
 def _simulate(
     task: Task, document: Document, out: Path, process: EngineProcess, progress: Callable[[float], None]
-) -> Record:
+) -> StoredRun:
     plan, sizing = make_plans(task, document)
     plan, engine = with_study_outputs(plan), check_runnable(document, task.options)
     result, seen = simulate(

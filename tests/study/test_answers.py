@@ -8,7 +8,7 @@ from pytest import approx
 from support.made_studies import SPREAD, ended, made, runs_of, surface
 
 from ep_convection.study import tasks
-from ep_convection.study.charts import Panel, Row, opening_panels, stars_note
+from ep_convection.study.charts import ChartPanel, Row, opening_panels, stars_note
 from ep_convection.study.findings import flow_changes
 from ep_convection.study.metrics import DESIGN_LOADS, ENERGY, METRICS
 from ep_convection.study.results import failures, once_each, run_rows, saving_rows
@@ -331,7 +331,7 @@ def test_the_terrain_that_moves_a_result_most():
     ],
 )
 def test_an_axis_holds_zero_and_any_band(ends, ticks):
-    panel = Panel("", "", [Row("", METRICS["heating_kwh"], {}, {}, ends)], False)
+    panel = ChartPanel("", "", [Row("", METRICS["heating_kwh"], {}, {}, ends)], False)
     assert panel.ticks == ticks
     assert [panel.share(tick) for tick in ticks] == approx([n / (len(ticks) - 1) for n in range(len(ticks))])
 

@@ -10,7 +10,7 @@ from support.models import JULY, office, store
 
 from ep_convection.errors import InputError
 from ep_convection.study.comparing import compare
-from ep_convection.study.records import Record
+from ep_convection.study.records import StoredRun
 from ep_convection.study.simulations import sizing_error
 
 SIMPLE = "SurfaceConvectionAlgorithm:Outside, SimpleCombined;"
@@ -62,7 +62,7 @@ def test_sizes_are_the_baselines_and_h_is_the_sides(model, folder, sets):
     assert len(sizes(free[0])) > 100
     for own, sized in zip(free[1:], fixed[1:], strict=True):
         assert sizes(sized) == pytest.approx(sizes(free[0]), rel=1e-7)
-        typed = (cattrs.structure(record, Record) for record in (own, free[0]))
+        typed = (cattrs.structure(record, StoredRun) for record in (own, free[0]))
         assert "did not give the baseline's sizes" in sizing_error(*typed)
         for key in ("roof_h_w_m2k", "wall_h_w_m2k", "window_h_w_m2k", "roof_peak_c"):
             assert sized["values"][key] == pytest.approx(own["values"][key], rel=2e-3)

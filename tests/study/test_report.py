@@ -14,7 +14,7 @@ from support.models import store, table
 
 from ep_convection.energyplus.runtime.arrays import HOUR
 from ep_convection.study import charts
-from ep_convection.study.charts import Panel, Row
+from ep_convection.study.charts import ChartPanel, Row
 from ep_convection.study.comparing import compare
 from ep_convection.study.metrics import METRICS
 from ep_convection.study.records import hottest_week
@@ -171,7 +171,7 @@ def test_the_chart_of_savings_draws_each_band_and_mark(monkeypatch):
         Row(case, METRICS["cooling_kwh"], {"auto": high - 1}, {}, (2, high))
         for case, high in (("a", 7), ("b", 4))
     ]
-    charts.draw_panels("", [Panel("saving", "kWh", rows, True)], charts.styles_of(["auto"]))
+    charts.draw_panels("", [ChartPanel("saving", "kWh", rows, True)], charts.styles_of(["auto"]))
     (axes,) = figures[0].axes
     assert [list(bar.get_bbox().extents) for bar in axes.patches] == [[2, -0.25, 7, 0.25], [2, 0.75, 4, 1.25]]
     assert [line.get_xydata().tolist() for line in axes.lines[:2]] == [[[6, 0]], [[3, 1]]]

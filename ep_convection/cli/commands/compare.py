@@ -15,7 +15,7 @@ from ..help import CONVECTION, ENGINE, MORE, SITE
 from ..output import print_json, print_table, print_upgrade, progress_bar, warn
 
 if TYPE_CHECKING:
-    from ...study.charts import Panel, Row
+    from ...study.charts import ChartPanel, Row
     from ...study.metrics import Quantity
     from ...study.results import Study, StudyRun
 
@@ -211,7 +211,7 @@ def _print_summary(study: "Study", design_day: bool) -> None:
         print("Savings:", " and ".join(map(str, filter(None, (study.savings_csv, study.savings_chart)))))
 
 
-def _print_chart(panels: Sequence["Panel"], of_savings: bool) -> None:
+def _print_chart(panels: Sequence["ChartPanel"], of_savings: bool) -> None:
     """Print each result with each set. Any band comes with a bar, and with the parts' shares of it."""
     from ...study.charts import stars_note
     from ...study.spread import PARTS
@@ -223,11 +223,11 @@ def _print_chart(panels: Sequence["Panel"], of_savings: bool) -> None:
     parts = [part for part in PARTS.values() if any(row.shares.get(part) for row in rows)]
     has_bands = any(row.band for row in rows)
 
-    def values(panel: "Panel", row: "Row") -> list[str]:
+    def values(panel: "ChartPanel", row: "Row") -> list[str]:
         band = [row.band, _bar(panel, row)] if has_bands else []
         return [*(row.cells.get(label, "") for label in sets), *band]
 
-    def shares(panel: "Panel", row: "Row") -> list[str]:
+    def shares(panel: "ChartPanel", row: "Row") -> list[str]:
         return [f"{row.shares[part]:.0%}" if row.shares else "" for part in parts]
 
     band = ["Band" if of_savings else "Band, from auto", ""] if has_bands else []
@@ -248,7 +248,9 @@ def _print_chart(panels: Sequence["Panel"], of_savings: bool) -> None:
     print()
 
 
-def _lines(panels: Sequence["Panel"], *columns: Callable[["Panel", "Row"], list[str]]) -> Iterator[list[str]]:
+def _lines(
+    panels: Sequence["ChartPanel"], *columns: Callable[["ChartPanel", "Row"], list[str]]
+) -> Iterator[list[str]]:
     """Yield a line of a table for each row. Several cases come below the name of their result."""
     for panel in panels:
         for index, row in enumerate(panel.rows[:_MOST_CASES]):
@@ -261,7 +263,7 @@ def _lines(panels: Sequence["Panel"], *columns: Callable[["Panel", "Row"], list[
             yield [f"  and {len(panel.rows) - _MOST_CASES} more, in the report"]
 
 
-def _bar(panel: "Panel", row: "Row") -> str:
+def _bar(panel: "ChartPanel", row: "Row") -> str:
     def cell(value: float) -> int:
         return round(panel.share(value) * (_BAR_WIDTH - 1))
 
