@@ -3,20 +3,20 @@
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from .. import options
-from ..help import CONVECTION, ENGINE, MORE, SITE
+from ..help import CONVECTION, ENGINE, MORE, SITE, option
 from ..output import print_json, print_table, print_upgrade, progress_bar, warn
 
 if TYPE_CHECKING:
     from ...study.charts import ChartPanel, Row
-    from ...study.metrics import Quantity
+    from ...study.metrics import Metric, Quantity
     from ...study.results import Study, StudyRun
 
 #: With more cases than this, the terminal shows only the main results, and only the first few of these.
@@ -36,35 +36,29 @@ def command(
             help="IDF, epJSON or OpenStudio files, or DOE-2 files (.inp). They are never changed.",
         ),
     ],
-    weather: Annotated[
-        list[Path] | None, Option("-w", "--weather", metavar="EPW", help="A weather file. Repeats.")
-    ] = None,
+    weather: Annotated[list[Path] | None, option("-w --weather EPW", "A weather file. Repeats.")] = None,
     sets: Annotated[
         list[str] | None,
-        Option(
-            "--set",
-            metavar="NAME",
-            help="A set, a correlation or a config file (X.toml). Repeats; the first is the baseline. "
+        option(
+            "--set NAME",
+            "A set, a correlation or a config file (X.toml). Repeats; the first is the baseline. "
             "Default: as-is and low-rise.",
         ),
     ] = None,
     spread: Annotated[
         bool,
-        Option(
+        option(
             "--spread",
-            help="Give the band of the credible laws, from at most seven runs for each model and climate. "
+            "Give the band of the credible laws, from at most seven runs for each model and climate. "
             "Any --set is run besides.",
         ),
     ] = False,
     savings: Annotated[
-        bool,
-        Option("--savings", help="Take the first model as the base, and give what each other one saves."),
+        bool, option("--savings", "Take the first model as the base, and give what each other one saves.")
     ] = False,
-    out: Annotated[
-        Path, Option("-d", "--output-directory", metavar="OUT", help="The study's folder.")
-    ] = Path(),
+    out: Annotated[Path, option("-d --output-directory OUT", "The study's folder.")] = Path(),
     annual: options.Annual = False,
-    design_day: Annotated[bool, Option("-D", "--design-day", help="Simulate the design days only.")] = False,
+    design_day: Annotated[bool, option("-D --design-day", "Simulate the design days only.")] = False,
     jobs: options.Jobs = None,
     roof: options.Roof = None,
     wall: options.Wall = None,
@@ -73,16 +67,10 @@ def command(
     condensation: options.Condensation = None,
     replace_stated: options.ReplaceStated = False,
     fixed_sizing: Annotated[
-        bool,
-        Option(
-            "--fixed-sizing",
-            help="Size every run with the baseline's convection.",
-            rich_help_panel=CONVECTION,
-        ),
+        bool, option("--fixed-sizing", "Size every run with the baseline's convection.", CONVECTION)
     ] = False,
     terrain: Annotated[
-        list[str] | None,
-        Option("--terrain", metavar="NAME", help=f"{options.TERRAIN_HELP} Repeats.", rich_help_panel=SITE),
+        list[str] | None, option("--terrain NAME", f"{options.TERRAIN_HELP} Repeats.", SITE)
     ] = None,
     canyon_hw: options.CanyonHw = None,
     building_height: options.BuildingHeight = None,
@@ -91,19 +79,10 @@ def command(
     energyplus: options.EnergyPlus = None,
     upgrade: options.Upgrade = False,
     timeout: Annotated[
-        float | None,
-        Option(
-            "--timeout", metavar="SECONDS", help="Stop any run that takes longer.", rich_help_panel=ENGINE
-        ),
+        float | None, option("--timeout SECONDS", "Stop any run that takes longer.", ENGINE)
     ] = None,
     scheduler: Annotated[
-        str | None,
-        Option(
-            "--scheduler",
-            metavar="ADDRESS",
-            help="Run on this Dask scheduler, which you must trust.",
-            rich_help_panel=MORE,
-        ),
+        str | None, option("--scheduler ADDRESS", "Run on this Dask scheduler, which you must trust.", MORE)
     ] = None,
     indoor_temp: options.IndoorTemp = None,
     doe2_wind: options.Wind = None,
@@ -119,41 +98,12 @@ def command(
     ep-convection compare row_house.idf -w chicago.epw --spread -d study
     ep-convection compare store.idf store_white_roof.idf -w phoenix.epw --savings --spread -d study
     """
+    arguments = {key: value for key, value in locals().items() if key != "json"}
     from ...study.comparing import compare
     from ...study.results import failures
 
     with progress_bar("Simulating") as bar:
-        study = compare(
-            models,
-            weather,
-            out,
-            sets=sets,
-            spread=spread,
-            savings=savings,
-            terrain=terrain,
-            annual=annual,
-            design_day=design_day,
-            fixed_sizing=fixed_sizing,
-            roof=roof,
-            wall=wall,
-            window=window,
-            config=config,
-            canyon_hw=canyon_hw,
-            building_height=building_height,
-            ground_level=ground_level,
-            condensation=condensation,
-            correlations=correlations,
-            replace_stated=replace_stated,
-            energyplus=energyplus,
-            upgrade=upgrade,
-            jobs=jobs,
-            scheduler=scheduler,
-            timeout=timeout,
-            indoor_temp=indoor_temp,
-            doe2_wind=doe2_wind,
-            library=library,
-            progress=bar if sys.stderr.isatty() else _progress_lines(),
-        )
+        study = compare(**arguments, progress=bar if sys.stderr.isatty() else _progress_lines())
     if json:
         print_json(study)
     else:
@@ -222,23 +172,28 @@ def _print_chart(panels: Sequence["ChartPanel"], of_savings: bool) -> None:
     sets = list(dict.fromkeys(label for row in rows for label in row.cells))
     parts = [part for part in PARTS.values() if any(row.shares.get(part) for row in rows)]
     has_bands = any(row.band for row in rows)
-
-    def values(panel: "ChartPanel", row: "Row") -> list[str]:
-        band = [row.band, _bar(panel, row)] if has_bands else []
-        return [*(row.cells.get(label, "") for label in sets), *band]
-
-    def shares(panel: "ChartPanel", row: "Row") -> list[str]:
-        return [f"{row.shares[part]:.0%}" if row.shares else "" for part in parts]
-
-    band = ["Band" if of_savings else "Band, from auto", ""] if has_bands else []
-    headings = ["Saving" if of_savings else "Result", *sets, *band]
+    headings = ["Saving" if of_savings else "Result", *sets]
+    if has_bands:
+        headings += ["Band" if of_savings else "Band, from auto", ""]
     doubt = [part.capitalize() for part in parts]
+    lines = []
+    for panel in panels:
+        for index, row in enumerate(panel.rows[:_MOST_CASES]):
+            result = f"{row.metric.noun.capitalize()}, {row.metric.unit}"
+            if panel.by_case and index == 0:
+                lines.append([result])
+            cells = [row.cells.get(label, "") for label in sets]
+            band = [row.band, _bar(panel, row)] if has_bands else []
+            shares = [f"{row.shares[part]:.0%}" if row.shares else "" for part in parts]
+            lines.append([f"  {row.case}" if panel.by_case else result, *cells, *band, *shares])
+        if panel.rows[_MOST_CASES:]:
+            lines.append([f"  and {len(panel.rows) - _MOST_CASES} more, in the report"])
     if parts and sys.stdout.isatty() and shutil.get_terminal_size().columns < _WIDE:
-        print_table(headings, _lines(panels, values))
+        print_table(headings, [line[: len(headings)] for line in lines])
         print()
-        print_table(["Doubt due to", *doubt], _lines(panels, shares))
+        print_table(["Doubt due to", *doubt], [[line[0], *line[len(headings) :]] for line in lines])
     else:
-        print_table([*headings, *doubt], _lines(panels, values, shares))
+        print_table([*headings, *doubt], lines)
     if has_bands:
         key = ["= band", "| auto", "o as-is"]
         key += ["+ another set"] if set(sets) - set(_SYMBOLS) else []
@@ -246,21 +201,6 @@ def _print_chart(panels: Sequence["ChartPanel"], of_savings: bool) -> None:
         legend = " Each part has its share of the doubt." if parts else ""
         print(f"\n{', '.join(key)}.{legend}\n{stars_note(panels)}")
     print()
-
-
-def _lines(
-    panels: Sequence["ChartPanel"], *columns: Callable[["ChartPanel", "Row"], list[str]]
-) -> Iterator[list[str]]:
-    """Yield a line of a table for each row. Several cases come below the name of their result."""
-    for panel in panels:
-        for index, row in enumerate(panel.rows[:_MOST_CASES]):
-            result = f"{row.metric.noun.capitalize()}, {row.metric.unit}"
-            if panel.by_case and index == 0:
-                yield [result]
-            cells = [cell for column in columns for cell in column(panel, row)]
-            yield [f"  {row.case}" if panel.by_case else result, *cells]
-        if panel.rows[_MOST_CASES:]:
-            yield [f"  and {len(panel.rows) - _MOST_CASES} more, in the report"]
 
 
 def _bar(panel: "ChartPanel", row: "Row") -> str:
@@ -282,11 +222,7 @@ def _print_results(study: "Study", quantity: "Quantity") -> None:
     if len(cases) > _MOST_FULL_TABLES:
         shown = [run for runs in cases[:_MOST_CASES] for run in runs]
         metrics = [quantity.metrics[key] for key in quantity.saved[:3]]
-        print_table(
-            ["Model and climate", "Set", *(f"{metric.label}, {metric.unit}" for metric in metrics)],
-            [[run.case, run.set, *(_cell(run, metric.key) for metric in metrics)] for run in shown],
-            text_columns=2,
-        )
+        _print_runs(shown, metrics, _cell)
         print(f"and {len(cases) - _MOST_CASES} more cases, in the report\n" if cases[_MOST_CASES:] else "")
         return
     for runs in cases:
@@ -296,18 +232,24 @@ def _print_results(study: "Study", quantity: "Quantity") -> None:
             print(f"{first.case}, {first.period} of {first.hours:,.0f} h")
             print_table(
                 ["Result", *(run.set for run in runs)],
-                [[f"{item.label}, {item.unit}", *(_cell(run, item.key) for run in runs)] for item in metrics],
+                [[f"{item.label}, {item.unit}", *(_cell(run, item) for run in runs)] for item in metrics],
             )
             print()
 
 
-def _cell(run: "StudyRun", key: str) -> str:
-    from ...study.metrics import ALL_METRICS
+def _print_runs(
+    runs: Sequence["StudyRun"], metrics: Sequence["Metric"], cell: Callable[["StudyRun", "Metric"], str]
+) -> None:
+    headings = ["Model and climate", "Set", *(f"{metric.label}, {metric.unit}" for metric in metrics)]
+    lines = [[run.case, run.set, *(cell(run, metric) for metric in metrics)] for run in runs]
+    print_table(headings, lines, text_columns=2)
 
+
+def _cell(run: "StudyRun", metric: "Metric") -> str:
     if not run.values:
         return "failed"
-    change = ALL_METRICS[key].show_change(run.changes.get(key), run.percent_changes.get(key))
-    return f"{ALL_METRICS[key].show(run.values[key])}  {change}".strip()
+    change = metric.show_change(run.changes.get(metric.key), run.percent_changes.get(metric.key))
+    return f"{metric.show(run.values[metric.key])}  {change}".strip()
 
 
 def _print_terrains(study: "Study") -> None:
@@ -316,11 +258,7 @@ def _print_terrains(study: "Study") -> None:
     runs = terrain_runs(study.runs)
     if runs:
         print(f"By terrain, with the change from {study.runs[0].terrain}")
-        print_table(
-            ["Model and climate", "Set", *(f"{metric.label}, {metric.unit}" for metric in BY_TERRAIN)],
-            [[run.case, run.set, *(terrain_cell(run, metric) for metric in BY_TERRAIN)] for run in runs],
-            text_columns=2,
-        )
+        _print_runs(runs, BY_TERRAIN, terrain_cell)
         print()
 
 
