@@ -1,7 +1,7 @@
 """Street canyons: what faces each wall, how far away it is, and how high the two sides are.
 
 Each facade is cut by vertical sections along its normal. In a section, the near side is the stack of walls in
-which the facade lies. Everything that faces it gives an H/W, and the greatest counts.
+which the facade lies. Everything that faces it is a far side and gives an H/W, and the greatest counts.
 """
 
 from dataclasses import dataclass
@@ -9,8 +9,22 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .heights import Roofs
-from .sides import FENCE, NARROW, Array, Cuts, Indices, Mask, Sections, Sides, extremes, medians, repeated
+from .heights import RoofMap
+from .sides import (
+    FENCE,
+    NARROW,
+    Array,
+    Cuts,
+    Indices,
+    Mask,
+    Sides,
+    extremes,
+    firsts,
+    greatest,
+    medians,
+    members,
+    repeated,
+)
 from .surface import GAP, Face
 
 #: Below this H/W, or beyond this distance (m), two sides stand apart.
@@ -18,7 +32,7 @@ MIN_HW, MAX_DISTANCE = 0.0499, 200.05
 #: The share of a building's facades, at each end of their range of H/W, that its roof disregards.
 TRIMMED_SHARE = 1 / 6
 
-#: A far side comes in at this rate: metres that count, for each metre by which it is high enough to count.
+#: For each metre by which a far side exceeds a fence, this many metres of it count, until all of it does.
 _GAIN = 6.0
 #: The cosine of the largest angle (45°) between the two sides.
 _FACING = 0.7
@@ -31,11 +45,11 @@ _SAME_HEIGHT = 0.055
 #: The distance (m) between sections, and their least and greatest number on a facade.
 _SPACING, _FEWEST, _MOST = 1.0, 9, 405
 #: Sections look only this far (m) at first, so that a dense district costs little more per wall than a
-#: street. They look on by a margin (m), lest they end within the relief of a side.
+#: street. They always look farther by the margin (m), so that they never end within the relief of a side.
 _NEARBY, _MARGIN = 25.0, 3.0
 _BATCH = 2000  # sections handled at once
 #: What a section finds. `hw` is 0 without a canyon. `height`, `width` and `top` are those of `Canyon`, and
-#: `face` is the far side's. The near side reaches up to the z `near_top`, and its share `exposed` is open.
+#: `face` is the far side. `near_top` is the z of the near side's top, and `exposed` is its share in the open.
 _FOUND = np.dtype(
     [*((key, float) for key in ("hw", "height", "width", "top", "near_top", "exposed")), ("face", np.intp)]
 )
@@ -79,29 +93,31 @@ class Setting:
 class Streets:
     """The canyons of a scene.
 
-    A stretch is the walls of one facade that have one building height. They share their sections.
+    A body is walls that touch and have one building height, or shades that touch. A stretch is the walls of
+    one body in one facade, and they share their sections. An argument `wall` has the wall of each section.
     """
 
-    def __init__(self, sides: Sides, setting: Setting, roofs: Roofs) -> None:
+    def __init__(self, sides: Sides, setting: Setting, roofs: RoofMap) -> None:
         self._sides, self._setting, self._roofs = sides, setting, roofs
         walls, shades = sides.is_wall, np.count_nonzero(~sides.is_wall)
         self._building = np.append(setting.building, np.full(shades, -1))
         self._undrawn = np.append(setting.undrawn, np.zeros(shades))
         tops, (a, b) = np.append(setting.top, np.zeros(shades)), sides.pairs
         level = np.abs(tops[a] - tops[b]) <= _SAME_HEIGHT
-        #: Touching walls of one building height, or touching shades.
         self._body = sides.groups(level)
         width, depth = sides.sizes(self._body)
+        #: Whether a face is on a turret or a post. A narrow end of a long building is not.
         self._small = (width < NARROW) & ~(walls & (depth > NARROW))
         self._small[walls] &= ~setting.drawn_apart
         bent = (sides.normal[a] * sides.normal[b]).sum(axis=1) < _SAME_FRONT
-        self._narrow_front = sides.sizes(sides.groups(level & ~bent & walls[a]))[0] < NARROW
-        self._eaves = extremes(setting.building, sides.foot[walls], sides.top[walls])[1]
+        front_width, _ = sides.sizes(sides.groups(level & ~bent & walls[a]))
+        self._narrow_front = front_width < NARROW
+        self._eaves = greatest(setting.building, sides.top[walls])
 
         stretch = sides.groups(level & sides.alike(sides.facade))
         #: The number of each wall's stretch.
         self.stretch = stretch[walls]
-        self.sections: Sections = sides.sections(stretch, _SPACING, _FEWEST, _MOST)
+        self.sections = sides.sections(stretch, _SPACING, _FEWEST, _MOST)
         self._found = self._survey()
         #: The area (m²) of each wall, with its multiplier. A turret's counts only where nothing else does.
         self.area = sides.area[walls] * [wall.multiplier for wall in sides.walls]
@@ -121,12 +137,12 @@ class Streets:
     def _sections_of(self, panel: Indices) -> tuple[Indices, Indices]:
         """Pair each panel with the sections of its stretch that cross it.
 
-        A short panel also takes those beside it, so that nothing narrow can be the most of what it faces.
+        A short panel also takes the sections beside it, so that a post before it cannot decide its median.
         """
         sides, sections = self._sides, self.sections
         left, right = extremes(panel, sides.left_end[sides.is_wall], sides.right_end[sides.is_wall])
         middle, half = (left + right) / 2, np.maximum((right - left) / 2, NARROW + _SPACING / 2)
-        stretch = self.stretch[np.unique(panel, return_index=True)[1]]
+        stretch = self.stretch[firsts(panel)]
         first, count = np.searchsorted(sections.group, stretch), np.bincount(sections.group)[stretch]
         start, step = sections.along[first], sections.length[first]
         low = np.clip(np.ceil((middle - half - start) / step), 0, count - 1).astype(np.intp)
@@ -137,20 +153,17 @@ class Streets:
     def roof_ratios(self, count: int) -> Array:
         """Return the H/W of the roofs of each of `count` buildings, from the mean angle of its facades."""
         group, angles = self.sections.group, np.arctan(self._found["hw"])
-        weights = (np.bincount(self.stretch, self.area) / np.bincount(group))[group] * self._found["exposed"]
-        building = self._building[self.sections.wall]
-        order = np.lexsort((angles, building))
-        ratios = np.zeros(count)
-        for members in np.split(order, np.flatnonzero(np.diff(building[order])) + 1):
-            if len(members):
-                ratios[building[members[0]]] = np.tan(_trimmed_mean(angles[members], weights[members]))
+        area_per_section = np.bincount(self.stretch, self.area) / np.bincount(group)
+        weights = area_per_section[group] * self._found["exposed"]
+        by_building = members(self._building[self.sections.wall], count)
+        ratios = np.array([np.tan(_trimmed_mean(angles[own], weights[own])) for own in by_building])
         return np.where(ratios > 1e-6, ratios, 0.0)
 
     def frontage(self) -> Array:
         """Return the area (m²) with which each wall looks on a canyon."""
         group = self.sections.group
         share = np.bincount(group, self._found["exposed"] * (self._found["hw"] > 0)) / np.bincount(group)
-        return np.asarray(self.area * share[self.stretch])
+        return self.area * share[self.stretch]
 
     def _survey(self) -> Found:
         """Measure the sections up to `_NEARBY`, and again farther those that have something tall ahead."""
@@ -175,11 +188,10 @@ class Streets:
         cuts = self._sides.cut(starts[open_to], directions, _NEARBY - _MARGIN, far, above[open_to])
         section = open_to[cuts.section]
         height = cuts.top + self._undrawn[cuts.face] - ground[section]
-        greatest = (np.minimum(found["near_top"][section] - ground[section], height) + height) / 2
-        telling = greatest >= least[section] * (cuts.distance - _MARGIN)
-        reach = np.zeros(len(wall))
-        np.maximum.at(reach, section[telling], cuts.distance[telling] + _MARGIN)
-        return np.minimum(reach, MAX_DISTANCE)
+        near_height = np.minimum(found["near_top"][section] - ground[section], height)
+        may_beat = (near_height + height) / 2 >= least[section] * (cuts.distance - _MARGIN)
+        reach = greatest(section[may_beat], cuts.distance[may_beat] + _MARGIN, len(wall))
+        return reach.clip(0.0, MAX_DISTANCE)
 
     def _measure(self, wall: Indices, starts: Array, reach: Array) -> Found:
         """Return what sections find within their `reach` (m)."""
@@ -199,6 +211,7 @@ class Streets:
         found["near_top"], found["exposed"] = top, exposed * ~indoors
 
         facing = facing.where((facing.distance > GAP) & (found["exposed"][facing.section] > 0))
+        # A lean-to that hides the foot of the near side is a far side only where it rises higher.
         of_lean_to = self._body[facing.face] == lean_to[facing.section]
         far = _joined(facing.where(~of_lean_to | (facing.top > foot[facing.section] + GAP)))
         far = far.where(far.distance <= reach[far.section])
@@ -217,9 +230,10 @@ class Streets:
         return found
 
     def _near_side(self, wall: Indices, stack: Cuts, abutting: Cuts) -> tuple[Array, Array, Array, Indices]:
-        """Return the z (m) between which each section's stack of walls is open, and the open share of it.
+        """Measure the part of each section's `stack` of walls that no `abutting` face hides.
 
-        The last array has the body that hides the rest, or -1.
+        Return the z (m) of its foot and of its top, its share of the stack, and the body that hides the rest
+        of the stack, or -1.
         """
         ground, apart = self._setting.ground[wall], self._setting.drawn_apart[wall]
         drawn_foot, top = extremes(stack.section, stack.foot, stack.top, len(wall))
@@ -258,8 +272,9 @@ class Streets:
     def _counted_tops(self, far: Cuts, wall: Indices, floor: Array) -> Array:
         """Return the z (m) up to which each far side counts.
 
-        It carries on from what stands before and beneath it. It adds nothing until it is higher than a fence,
-        and than the open space under it. Then it comes in by degrees, so that its H/W never jumps.
+        A section's sides are taken from near to far, and each adds to the height that the nearer ones reach.
+        A side adds nothing unless it is higher than a fence, and than the open space under it. Beyond that it
+        adds height at the rate `_GAIN`, so that H/W does not jump as it grows.
         """
         # Multipliers leave gaps in a stack of walls, but the building is solid.
         foot = np.where(self._sides.is_wall[far.face], floor, np.maximum(far.foot, floor))
@@ -273,11 +288,10 @@ class Streets:
         for number in range(rank.max(initial=-1) + 1):
             these = np.flatnonzero(rank == number)
             section, length = far.section[these], np.maximum(top[these] - foot[these], 0.0)
-            base, under = (
-                np.maximum(reached[section], floor[these]),
-                np.maximum(filled[section], floor[these]),
-            )
-            excess = np.maximum(length - np.maximum(fence[these], foot[these] - under), 0.0)
+            base = np.maximum(reached[section], floor[these])
+            under = np.maximum(filled[section], floor[these])
+            open_space = foot[these] - under
+            excess = np.maximum(length - np.maximum(fence[these], open_space), 0.0)
             counted[these] = np.maximum(np.minimum(top[these], base + _GAIN * excess), floor[these])
             reached[section] = np.maximum(base, counted[these])
             filled[section] = np.maximum(under, np.minimum(top[these], under + length))
@@ -285,7 +299,7 @@ class Streets:
 
 
 def _joined(cuts: Cuts) -> Cuts:
-    """Join the cuts that make one unbroken side. Return them by section, and then from near and low.
+    """Join the cuts that make one unbroken side. Return the sides by section, near ones and low ones first.
 
     A side has the distance and the face that most of its height has.
     """
@@ -295,10 +309,11 @@ def _joined(cuts: Cuts) -> Cuts:
     deeper = np.diff(cuts.distance, prepend=0.0) > _RELIEF
     layer = np.cumsum(deeper | (np.diff(cuts.section, prepend=-1) != 0))
     cuts = cuts.where(np.lexsort((cuts.foot, layer)))
-    # Each layer is lifted above the one before, so that one running maximum serves them all.
+    # A layer is the cuts at one depth. Each is lifted above the last, so that one running maximum serves all.
     lift = layer * (cuts.top.max() - cuts.foot.min() + 1.0)
     reached = np.maximum.accumulate(cuts.top + lift)
-    side = np.cumsum(np.append(False, (cuts.foot + lift)[1:] > reached[:-1] + GAP))
+    after_gap = (cuts.foot + lift)[1:] > reached[:-1] + GAP
+    side = np.cumsum(np.append(False, after_gap))
     main = cuts.where(medians(side, cuts.distance.round(6), cuts.top - cuts.foot))
     return Cuts(main.section, main.face, main.distance, main.cosine, *extremes(side, cuts.foot, cuts.top))
 
@@ -306,11 +321,11 @@ def _joined(cuts: Cuts) -> Cuts:
 def _first_of_each(section: Indices, key: Array) -> Indices:
     """Return the index of the least `key` in each section."""
     order = np.lexsort((key, section))
-    return order[np.diff(section[order], prepend=-1) != 0]
+    return order[firsts(section[order])]
 
 
 def _start_indoors(ahead: Cuts, leaving: Mask, level: Array) -> Mask:
-    """Tell which sections first meet, at a z (m) each, a wall by which they are `leaving` their building."""
+    """Tell which sections start indoors: at their z `level` (m), they first cut a wall that they leave by."""
     met = np.flatnonzero((ahead.foot <= level[ahead.section]) & (level[ahead.section] < ahead.top))
     # Of two walls that stand back to back, the one that is left by comes first.
     first = met[_first_of_each(ahead.section[met], (ahead.distance - GAP * leaving)[met])]
@@ -319,10 +334,11 @@ def _start_indoors(ahead: Cuts, leaving: Mask, level: Array) -> Mask:
     return indoors
 
 
-def _trimmed_mean(rising: Array, weights: Array) -> float:
-    """Return the weighted mean of sorted values, without `TRIMMED_SHARE` of the weight at either end."""
-    total = weights.sum()
+def _trimmed_mean(values: Array, weights: Array) -> float:
+    """Return the weighted mean without the lowest and the highest values, each `TRIMMED_SHARE` by weight."""
+    order = np.argsort(values, kind="stable")
+    total = weights[order].sum()
     if total <= 0:
         return 0.0
-    reached = np.clip(np.cumsum(weights) / total, TRIMMED_SHARE, 1.0 - TRIMMED_SHARE)
-    return float(np.average(rising, weights=np.diff(reached, prepend=TRIMMED_SHARE)))
+    reached = np.clip(np.cumsum(weights[order]) / total, TRIMMED_SHARE, 1.0 - TRIMMED_SHARE)
+    return float(np.average(values[order], weights=np.diff(reached, prepend=TRIMMED_SHARE)))

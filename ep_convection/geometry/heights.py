@@ -7,7 +7,24 @@ import numpy as np
 import shapely
 
 from .roofs import Outline
-from .sides import FENCE, NARROW, Array, Indices, Mask, Sections, Sides, extremes, medians, plans, repeated
+from .sides import (
+    FENCE,
+    NARROW,
+    Array,
+    Indices,
+    Mask,
+    Sections,
+    Sides,
+    chains,
+    extremes,
+    greatest,
+    medians,
+    numbered,
+    plan_means,
+    plans,
+    repeated,
+    touching_pairs,
+)
 from .surface import GAP, Face, Surface
 
 #: A roof of less than this area (m²) covers a turret, a porch or a dormer, and is no part of its own.
@@ -24,12 +41,13 @@ _FILLED = 0.75
 _LOWEST_SHARE = 0.16
 #: Roofs whose distances from a point differ by less than this (m) are equally near.
 _AS_NEAR = 0.005
+#: A panel is measured in this many sections.
 _SECTIONS = 9
 
 
 @dataclass(frozen=True, eq=False)
 class Panels:
-    """The walls that one zone has in one facade, and their outline in a few sections."""
+    """A panel is the walls that one zone has in one facade. They could have been drawn as one wall."""
 
     #: The number of each wall's panel.
     of_wall: Indices
@@ -40,9 +58,9 @@ class Panels:
 
 
 def find_panels(sides: Sides) -> Panels:
-    """Join the walls that could have been drawn as one."""
-    zones = [face.zone if isinstance(face, Surface) else "" for face in sides.faces]
-    group = sides.groups(sides.alike(sides.facade) & sides.alike(np.unique(zones, return_inverse=True)[1]))
+    """Join the walls into panels, and measure each in a few sections."""
+    zone = numbered([face.zone if isinstance(face, Surface) else "" for face in sides.faces])
+    group = sides.groups(sides.alike(sides.facade) & sides.alike(zone))
     of_wall, sections = group[sides.is_wall], sides.sections(group, 1.0, _SECTIONS, _SECTIONS)
     wall, number = repeated(np.full(len(of_wall), _SECTIONS))
     section = _SECTIONS * of_wall[wall] + number
@@ -73,13 +91,15 @@ def find_ground(
         return ground
 
     storeys = windy & (panels.top - panels.foot > FENCE)
-    lowest = extremes(owner[storeys], panels.foot[storeys], panels.top[storeys], count)[0]
+    lowest, _ = extremes(owner[storeys], panels.foot[storeys], panels.top[storeys], count)
     shade_feet, shade_lengths = _neighbours(sides)
     feet, lengths = np.append(feet, shade_feet), np.append(lengths, shade_lengths)
     if len(feet):
         level = feet[medians(np.zeros(len(feet), dtype=np.intp), feet, lengths, _LOWEST_SHARE)[0]]
+    elif buried and storeys.any() and not drawn_apart.any():  # it has a foundation that no wall meets
+        level = lowest.min()
     else:
-        level = lowest.min() if buried and storeys.any() and not drawn_apart.any() else 0.0
+        level = 0.0
     return np.where(np.isnan(ground), np.minimum(lowest, level), ground)
 
 
@@ -88,10 +108,9 @@ def _on_footing(sides: Sides, panels: Panels, buried: Sequence[Face]) -> Mask:
     lowest = np.flatnonzero((panels.top > panels.foot) & ~_over_another(sides, panels))
     points = shapely.points(panels.sections.start[lowest])
     face, point = shapely.STRtree(points).query(plans(buried), predicate="dwithin", distance=_FOOTING)
-    tops = np.array([item.top for item in buried])
-    standing = np.zeros(len(panels.foot), dtype=bool)
-    standing[lowest[point[panels.foot[lowest[point]] <= tops[face] + _FOOTING]]] = True
-    return standing
+    section, tops = lowest[point], np.array([item.top for item in buried])
+    low_enough = panels.foot[section] <= tops[face] + _FOOTING
+    return np.isin(np.arange(len(panels.foot)), section[low_enough])
 
 
 def _over_another(sides: Sides, panels: Panels) -> Mask:
@@ -105,19 +124,18 @@ def _over_another(sides: Sides, panels: Panels) -> Mask:
     kept &= panels.of_wall[upper] != panels.of_wall[lower]
     sections = _SECTIONS * panels.of_wall[upper[kept], None] + np.arange(_SECTIONS)
     along, lower = panels.sections.along[sections], lower[kept, None]
-    over = np.zeros(len(panels.foot), dtype=bool)
-    over[sections[(sides.left_end[lower] <= along) & (along < sides.right_end[lower])]] = True
-    return over
+    through_lower = (sides.left_end[lower] <= along) & (along < sides.right_end[lower])
+    return np.isin(np.arange(len(panels.foot)), sections[through_lower])
 
 
 def _neighbours(sides: Sides) -> tuple[Array, Array]:
-    """Return the foot's z (m) and the length (m) of each facade of shades that is another building's."""
+    """Return the foot's z (m) and the length (m) of each facade of shades that stands for a neighbour."""
     walls, shades = sides.is_wall, ~sides.is_wall
-    facade = np.unique(sides.facade[shades], return_inverse=True)[1]
+    facade = numbered(sides.facade[shades])
     left, right = extremes(facade, sides.left_end[shades], sides.right_end[shades])
     foot, top = extremes(facade, sides.foot[shades], sides.top[shades])
     length, height = right - left, top - foot
-    # Rails above each other are high together, but are neither high by themselves nor close together.
+    # A stack of balcony rails is no neighbour: none of them is tall, and they fill little of the facade.
     tall = (sides.top - sides.foot)[shades] > FENCE
     filled = np.bincount(facade, sides.area[shades]) >= _FILLED * length * height
     solid = (np.bincount(facade, tall) > 0) | (filled & (height > FENCE))
@@ -128,55 +146,55 @@ def _neighbours(sides: Sides) -> tuple[Array, Array]:
     return foot[counted], length[counted]
 
 
-class Roofs:
-    """The outdoor roofs as a map of heights. Each has the z of its plane's top, such as the ridge."""
+class RoofMap:
+    """The outdoor roofs as a map of heights. Each counts with the z of its outline's top, such as the ridge.
+
+    `building` has the building of each roof. `ground` and `highest` have, for each building, the z (m) of its
+    ground and of its highest point.
+    """
 
     def __init__(
-        self, roofs: Sequence[Surface], building: Indices, outlines: Mapping[Surface, Outline], ground: Array
+        self, outlines: Mapping[Surface, Outline], building: Indices, ground: Array, highest: Array
     ) -> None:
-        self._building, self._plans = building, plans(roofs)
-        numbers: dict[Outline, int] = {}
-        self._plane = np.array([numbers.setdefault(outlines[r], len(numbers)) for r in roofs], dtype=np.intp)
-        peaks = np.array([roof.top for roof in roofs])
-        self._top = extremes(self._plane, peaks, peaks)[1][self._plane]
+        roofs, numbers = list(outlines), {outline: n for n, outline in enumerate(outlines.values())}
+        self._building, self._tree = building, shapely.STRtree(plans(roofs))
+        self._outline = numbered([numbers[outline] for outline in outlines.values()])
+        self._top = greatest(self._outline, np.array([roof.top for roof in roofs]))[self._outline]
         self._area = np.array([roof.drawn.area for roof in roofs])
-        self._large = np.array([outlines[roof].area > _SMALL_ROOF for roof in roofs], dtype=bool)
-        self._large &= self._top > ground[building] + FENCE  # a deck over a basement is no part either
         self._centre = np.array([roof.centroid for roof in roofs]).reshape(-1, 3)
-        self._tree = shapely.STRtree(self._plans)
+        self._large = np.array([outline.area > _SMALL_ROOF for outline in outlines.values()], dtype=bool)
+        self._large &= self._top > ground[building] + FENCE  # a deck over a basement is no part either
+        self._large_tree = shapely.STRtree(np.where(self._large, self._tree.geometries, None))
+        #: For each building, the z of most of its roofs, or without any that of its highest point.
+        self._usual = highest.copy()
+        self._usual[np.unique(building)] = self._top[medians(building, self._top, self._area)]
 
     def over(self, points: Array) -> Array:
         """Return the z (m) of the highest roof at each point in plan, or -inf."""
         point, roof = self._tree.query(shapely.points(points), predicate="dwithin", distance=GAP)
-        return extremes(point, self._top[roof], self._top[roof], len(points))[1]
+        return greatest(point, self._top[roof], len(points))
 
-    def tops(self, points: Array, building: Indices, usual: Array) -> Array:
-        """Return the z (m) of the highest of the large roofs that are nearest to each point in plan.
+    def nearest_tops(self, points: Array, building: Indices) -> Array:
+        """Return the z (m) of the large roof nearest to each point in plan. A tie goes to the highest.
 
-        Where that is another building's, it is the z of most of the own roofs, or else the `usual` one.
+        If that roof is not on the point's `building`, the building's usual z stands in for it.
         """
-        usual = usual.copy()
-        usual[np.unique(self._building)] = self._top[medians(self._building, self._top, self._area)]
-        large = np.flatnonzero(self._large)
-        tree, places, distance = (
-            shapely.STRtree(self._plans[large]),
-            shapely.points(points),
-            np.zeros(len(points)),
-        )
-        (point, _), least = tree.query_nearest(places, return_distance=True, all_matches=False)
+        places, distance = shapely.points(points), np.zeros(len(points))
+        (point, _), least = self._large_tree.query_nearest(places, return_distance=True, all_matches=False)
         distance[point] = least
-        point, nearest = tree.query(places, predicate="dwithin", distance=distance + _AS_NEAR)
-        own = self._building[large[nearest]] == building[point]
-        found = self._top[large[nearest[own]]]
-        highest = extremes(point[own], found, found, len(points))[1]
-        return np.where(np.isfinite(highest), highest, usual[building])
+        point, roof = self._large_tree.query(places, predicate="dwithin", distance=distance + _AS_NEAR)
+        own = self._building[roof] == building[point]
+        highest = greatest(point[own], self._top[roof[own]], len(points))
+        return np.where(np.isfinite(highest), highest, self._usual[building])
 
-    def own_tops(self, usual: Array) -> Array:
-        """Return the z (m) of the part to which each roof belongs. A small roof is at least its own."""
+    def own_tops(self) -> Array:
+        """Return the z (m) of the part to which each roof belongs.
+
+        A small roof belongs to the nearest large one, unless it rises above that by more than a parapet does.
+        """
         tops, small = self._top.copy(), ~self._large
-        around = self.tops(
-            centres(self._plane, self._centre, self._area)[small], self._building[small], usual
-        )
+        centres = plan_means(self._outline, self._centre, self._area)
+        around = self.nearest_tops(centres[small], self._building[small])
         tops[small] = np.where(tops[small] > around + FENCE, tops[small], around)
         return tops
 
@@ -184,23 +202,25 @@ class Roofs:
         """Return the mean z (m) of the roofs of each of `count` buildings, or -inf."""
         area = np.bincount(self._building, self._area, count)
         moment = np.bincount(self._building, self._area * self._centre[:, 2], count)
-        return np.asarray(np.divide(moment, area, out=np.full(count, -np.inf), where=area > 0))
+        return np.divide(moment, area, out=np.full(count, -np.inf), where=area > 0)
 
 
-def centres(group: Indices, centre: Array, area: Array) -> Array:
-    """Return, for each face, the centre in plan of its whole group."""
-    moments = [np.bincount(group, area * centre[:, axis]) / np.bincount(group, area) for axis in (0, 1)]
-    return np.stack(moments, axis=1)[group]
-
-
-def wall_tops(sides: Sides, panels: Panels, roofs: Roofs, building: Indices, usual: Array) -> Array:
+def wall_tops(sides: Sides, panels: Panels, roofs: RoofMap, building: Indices) -> Array:
     """Return the z (m) of the part to which each wall belongs: the roof behind most of its panel.
 
     A panel that rises above that roof by more than a parapet does, as a turret's, has its own top.
     """
     sections = panels.sections
     probes = sections.start - _DEPTH * sides.normal[sections.wall]
-    behind = roofs.tops(probes, building[sections.wall], usual)
+    behind = roofs.nearest_tops(probes, building[sections.wall])
     tops = np.where(panels.top > behind + FENCE, panels.top, behind)
     under_roof = np.minimum(panels.top, behind) - panels.foot
-    return np.asarray(tops[medians(sections.group, tops, under_roof)][panels.of_wall])
+    return tops[medians(sections.group, tops, under_roof)][panels.of_wall]
+
+
+def floor_tops(floors: Sequence[Surface], roofs: RoofMap, building: Indices) -> Array:
+    """Return the z (m) of the roof over each exposed floor, at the centre of the floors that it touches."""
+    group = chains(len(floors), touching_pairs(plans(floors)))
+    centres = np.array([floor.centroid for floor in floors]).reshape(-1, 3)
+    areas = np.array([floor.drawn.area for floor in floors])
+    return roofs.nearest_tops(plan_means(group, centres, areas), building)

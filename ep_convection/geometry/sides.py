@@ -2,6 +2,9 @@
 
 Faces that lie in one plane and touch in plan are one facade. Whatever is measured on a facade is measured at
 places that follow from its whole extent, so that it does not matter how the facade was cut into faces.
+
+An argument named `group` holds, for each of some things, the number of the group that it is in. `pairs` are
+two rows of indices.
 """
 
 import math
@@ -17,7 +20,7 @@ from .surface import GAP, Face, Surface
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-Shapes = NDArray[np.object_]
+Geometries = NDArray[np.object_]
 
 # Limits lie just beside round numbers, so that the rounding of a model's vertices decides nothing.
 #: What is lower than this (m) is a fence, a rail or a parapet.
@@ -33,11 +36,9 @@ _SHIFT = 0.01618
 _MIDDLE = 0.4987
 
 
-def touching_pairs(shapes: Sequence[shapely.Geometry] | Shapes) -> Indices:
-    """Return two rows, with the indices of each pair of shapes that lie within `GAP` of each other."""
-    shapes = np.asarray(shapes, dtype=object)
-    close = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=GAP)
-    return close[:, close[0] < close[1]]
+def numbered(labels: Sequence[str | int] | Indices) -> Indices:
+    """Give equal labels the same number, from 0 up and in sorted order."""
+    return np.unique(labels, return_inverse=True)[1]
 
 
 def chains(count: int, pairs: Indices) -> Indices:
@@ -48,27 +49,49 @@ def chains(count: int, pairs: Indices) -> Indices:
         np.minimum.at(leader, ends.max(axis=0), ends.min(axis=0))
         while (leader != leader[leader]).any():
             leader = leader[leader]
-    return np.unique(leader, return_inverse=True)[1]
+    return numbered(leader)
+
+
+def members(group: Indices, count: int = 0) -> list[Indices]:
+    """Return the indices of each group's members. There are at least `count` groups."""
+    ends = np.cumsum(np.bincount(group, minlength=count))
+    return np.split(np.argsort(group, kind="stable"), ends)[:-1]
+
+
+def firsts(group: Indices) -> Indices:
+    """Return the index of the first member of each group that has members."""
+    return np.unique(group, return_index=True)[1]
+
+
+def greatest(group: Indices, values: Array, count: int = 0) -> Array:
+    """Return each group's greatest value, or -inf if it has none. There are at least `count` groups."""
+    found = np.full(max(count, group.max(initial=-1) + 1), -np.inf)
+    np.maximum.at(found, group, values)
+    return found
 
 
 def extremes(group: Indices, low: Array, high: Array, count: int = 0) -> tuple[Array, Array]:
     """Return each group's least `low` and greatest `high`. A group without members has inf and -inf."""
-    count = max(count, group.max(initial=-1) + 1)
-    least, greatest = np.full(count, np.inf), np.full(count, -np.inf)
-    np.minimum.at(least, group, low)
-    np.maximum.at(greatest, group, high)
-    return least, greatest
+    highest = greatest(group, high, count)
+    lowest = np.full(len(highest), np.inf)
+    np.minimum.at(lowest, group, low)
+    return lowest, highest
+
+
+def plan_means(group: Indices, vectors: Array, weights: Array) -> Array:
+    """Return, for each member, the weighted mean of the x and the y of its group's `vectors`."""
+    means = [np.bincount(group, weights * vectors[:, axis]) / np.bincount(group, weights) for axis in (0, 1)]
+    return np.stack(means, axis=1)[group]
 
 
 def medians(group: Indices, values: Array, weights: Array, share: float = _MIDDLE) -> Indices:
     """Return the index of the weighted median of each group that has members, or of another quantile."""
     order = np.lexsort((values, group))
-    group, weights = group[order], np.maximum(weights[order], 1e-9)
-    shares = weights / np.bincount(group, weights)[group]
-    present, rank = np.unique(group, return_inverse=True)
-    reached = np.cumsum(shares) - rank
+    group, weights = numbered(group[order]), np.maximum(weights[order], 1e-9)
+    # Each group's shares add up to 1, so the running sum less the group's number starts again at 0.
+    reached = np.cumsum(weights / np.bincount(group, weights)[group]) - group
     past = np.flatnonzero(reached >= share)
-    return order[past[np.searchsorted(rank[past], np.arange(len(present)))]]
+    return order[past[firsts(group[past])]]
 
 
 def repeated(counts: Indices) -> tuple[Indices, Indices]:
@@ -77,21 +100,28 @@ def repeated(counts: Indices) -> tuple[Indices, Indices]:
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
 
 
-def traces(faces: Sequence[Face]) -> Shapes:
+def traces(faces: Sequence[Face]) -> Geometries:
     """Return the boundary of each face in plan, as a ring."""
     corners = np.array([vertex[:2] for face in faces for vertex in (*face.vertices, face.vertices[0])])
     owner, _ = repeated(np.array([len(face.vertices) + 1 for face in faces], dtype=np.intp))
     return np.asarray(shapely.linearrings(corners.reshape(-1, 2), indices=owner), dtype=object)
 
 
-def plans(faces: Sequence[Face]) -> Shapes:
+def plans(faces: Sequence[Face]) -> Geometries:
     """Return what each face covers in plan. These serve to measure distances, and need not be valid."""
     return np.asarray(shapely.polygons(traces(faces)) if faces else [], dtype=object)
 
 
+def touching_pairs(shapes: Sequence[shapely.Geometry] | Geometries) -> Indices:
+    """Return the pairs of shapes that lie within `GAP` of each other, each pair once."""
+    shapes = np.asarray(shapes, dtype=object)
+    close = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=GAP)
+    return close[:, close[0] < close[1]]
+
+
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """The faces that sections cut."""
+    """The faces that sections cut. The arrays have a row for each meeting of a section and a face."""
 
     section: Indices
     face: Indices
@@ -123,9 +153,10 @@ class Sections:
 
 
 class Sides:
-    """Walls, and then upright shades, each stood vertical on the line of its facade.
+    """The faces that can be the side of a street: first the walls, and then the upright shades.
 
-    `inward` walls are turned round. The arrays have a row for each face.
+    Each is taken as vertical, on the line of its facade, and `inward` walls are turned round. The arrays have
+    a row for each face.
     """
 
     def __init__(self, walls: Sequence[Surface], shades: Sequence[Face], inward: Container[Face]) -> None:
@@ -136,18 +167,24 @@ class Sides:
         self.area = np.array([face.drawn.area for face in walls] + [face.area for face in shades])
         self.centre = np.array([face.centroid for face in self.faces]).reshape(-1, 3)
         normals = np.array([face.normal for face in self.faces]).reshape(-1, 3)
-        turned = np.array([face in inward for face in self.faces], dtype=bool)
-        normals[turned] = -normals[turned]
+        normals[[face in inward for face in self.faces]] *= -1
 
         pairs = touching_pairs(self.traces)
         #: Walls that touch walls in plan, and shades that touch shades.
         self.pairs = pairs[:, self.is_wall[pairs[0]] == self.is_wall[pairs[1]]]
+        first, second = self.pairs
+        cosine = (normals[first] * normals[second]).sum(axis=1)
+        cosine = np.where(self.is_wall[first], cosine, np.abs(cosine))  # a shade may face either way
         #: The number of each face's facade. Those of walls come first.
-        self.facade = self.groups(self._coplanar(normals))
-        #: A point on the facade's line, and unit vectors in plan: outward, and to the right from outside.
-        self.origin, self.normal = self._lines(normals)
+        self.facade = self.groups(cosine >= _SAME_PLANE)
+        same_way = np.sign((normals * normals[firsts(self.facade)][self.facade]).sum(axis=1))
+        #: The facade's centre, and unit vectors in plan: outward, and to the right as seen from outside.
+        self.origin = plan_means(self.facade, self.centre, self.area)
+        self.normal = plan_means(self.facade, normals * same_way[:, None], self.area)
+        self.normal /= np.linalg.norm(self.normal, axis=1, keepdims=True)
         self.right = np.stack([-self.normal[:, 1], self.normal[:, 0]], axis=1)
 
+        # The vertices of all faces lie in one array, and `_following` has the next one around the face.
         self._counts = np.array([len(face.vertices) for face in self.faces], dtype=np.intp)
         self._first = np.cumsum(self._counts) - self._counts
         owner, number = repeated(self._counts)
@@ -173,14 +210,13 @@ class Sides:
     def sizes(self, group: Indices) -> tuple[Array, Array]:
         """Return the width and the depth (m) of each face's group, as seen from in front of that face."""
         width, depth = self.right_end - self.left_end, np.zeros(len(group))
-        order = np.argsort(group, kind="stable")
-        for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-            if len(members) > 1:
-                corners = self._ends[members].reshape(-1, 2)
-                if len(members) > 50:
+        for faces in members(group):
+            if len(faces) > 1:
+                corners = self._ends[faces].reshape(-1, 2)
+                if len(faces) > 50:  # the hull has the same extent, and is quicker
                     corners = shapely.get_coordinates(shapely.convex_hull(shapely.linestrings(corners)))
-                width[members] = np.ptp(corners @ self.right[members].T, axis=0)
-                depth[members] = np.ptp(corners @ self.normal[members].T, axis=0)
+                width[faces] = np.ptp(corners @ self.right[faces].T, axis=0)
+                depth[faces] = np.ptp(corners @ self.normal[faces].T, axis=0)
         return width, depth
 
     def sections(self, group: Indices, spacing: float, fewest: int, most: int) -> Sections:
@@ -192,7 +228,7 @@ class Sides:
         owner, number = repeated(counts)
         length = (width / counts)[owner]
         along = left[owner] + (number + 0.5) * length + np.minimum(_SHIFT, length / 4)
-        wall = np.unique(group[walls], return_index=True)[1][owner]
+        wall = firsts(group[walls])[owner]
         return Sections(owner, wall, along, self.origin[wall] + along[:, None] * self.right[wall], length)
 
     def span(self, face: Indices, along: Array) -> tuple[Array, Array]:
@@ -209,7 +245,7 @@ class Sides:
     def cut(
         self, starts: Array, directions: Array, near: float, far: Array, above: Array | None = None
     ) -> Cuts:
-        """Return what sections meet from `near` to `far` (m) along their unit `directions`.
+        """Return the faces that sections cut, from `near` to `far` (m) along their unit `directions`.
 
         With `above`, a z (m) for each section, lower faces are left out.
         """
@@ -226,22 +262,3 @@ class Sides:
         within = (self.left_end[face] <= along) & (along < self.right_end[face])
         met = np.flatnonzero(within & (near <= distance) & (distance <= far[section]))
         return Cuts(section[met], face[met], distance[met], cosine[met], *self.span(face[met], along[met]))
-
-    def _coplanar(self, normals: Array) -> Mask:
-        """Tell which `pairs` lie in one plane. A shade has no outside, so it may face either way."""
-        a, b = self.pairs
-        cosine = (normals[a] * normals[b]).sum(axis=1)
-        return np.asarray(np.where(self.is_wall[a], cosine, np.abs(cosine)) >= _SAME_PLANE)
-
-    def _lines(self, normals: Array) -> tuple[Array, Array]:
-        """Return the centre of each face's facade in plan, and the facade's mean normal."""
-        leader = np.unique(self.facade, return_index=True)[1][self.facade]
-        same_way = np.sign((normals * normals[leader]).sum(axis=1))
-
-        def mean(vectors: Array) -> Array:
-            sums = [np.bincount(self.facade, self.area * vectors[:, axis]) for axis in (0, 1)]
-            return np.asarray(np.stack(sums, axis=1) / np.bincount(self.facade, self.area)[:, None])
-
-        normal = mean(normals * same_way[:, None])
-        normal /= np.linalg.norm(normal, axis=1, keepdims=True)
-        return mean(self.centre)[self.facade], normal[self.facade]

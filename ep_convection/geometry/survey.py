@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from statistics import fmean
 
 import numpy as np
 
 from .buildings import find_buildings, find_inward_walls
 from .canyons import Canyon, Setting, Streets
-from .heights import Roofs, centres, find_ground, find_panels, wall_tops
-from .roofs import Outline, find_outlines
-from .sides import Array, Indices, Sides, chains, extremes, medians, plans, touching_pairs
+from .heights import RoofMap, find_ground, find_panels, floor_tops, wall_tops
+from .roofs import ConnectedLengths, Outline, find_outlines
+from .sides import Array, Indices, Sides, firsts, greatest, medians
 from .surface import ROOF_TILT_DEG, Scene, Surface
 
 #: Walls within this angle (degrees) of each other, or of each other's back, line the same street.
@@ -36,47 +37,37 @@ class Building:
     stacked_height: float
 
 
-@dataclass(frozen=True)
-class Survey:
-    """What the geometry shows of each base surface. A window or a door has the values of its `host`."""
+@dataclass(frozen=True, eq=False)
+class SurveyedSurface:
+    """An outdoor surface, and what the geometry shows of it."""
 
-    buildings: Mapping[Surface, Building]
-    #: The connected roof of each roof.
-    outlines: Mapping[Surface, Outline]
-    #: The street of each wall, if it has one.
-    canyons: Mapping[Surface, Canyon | None]
-    #: The walls that face into their building. Their canyons lie behind them.
-    inward: set[Surface]
-    #: The number of each wall's facade. A facade ends where the building's height changes.
-    facades: Mapping[Surface, int]
-
-    def middles(self, surfaces: Sequence[Surface]) -> dict[Surface, float]:
-        """Return the mean height (m) above the ground of the whole facade, roof or floor of each surface.
-
-        That of an opening is the mean of the openings in it.
-        """
-        wholes: dict[object, list[Surface]] = defaultdict(list)
-        for surface in surfaces:
-            host = surface.host
-            whole = self.facades.get(host, self.outlines.get(host, self.buildings[host]))
-            wholes[whole, surface.kind, surface is host].append(surface)
-        found: dict[Surface, float] = {}
-        for pieces in wholes.values():
-            areas = [piece.area * max(piece.multiplier, 1.0) for piece in pieces]
-            level = fmean([piece.height for piece in pieces], areas)
-            found.update(dict.fromkeys(pieces, level - self.buildings[pieces[0].host].ground))
-        return found
+    surface: Surface
+    building: Building
+    #: The connected roof, for a roof and for what lies in one.
+    outline: Outline | None
+    #: The street in front of a wall, and of what lies in one.
+    canyon: Canyon | None
+    #: Whether it is a wall that faces into its building. Its canyon then lies behind it.
+    inward: bool
+    #: Area (m²) without windows and doors, times the surface's multiplier.
+    exposed_area: float
+    #: The mean height (m) above the ground of its whole facade, roof or floor, or of the openings in that.
+    middle: float
+    connected: ConnectedLengths
 
 
-def survey(scene: Scene, building_height: float | None = None, ground_level: float | None = None) -> Survey:
+def survey(
+    scene: Scene, building_height: float | None = None, ground_level: float | None = None
+) -> list[SurveyedSurface]:
     """Read a scene. A true `building_height` (m) or `ground_level` (z, m) replaces what the model shows."""
+    if not scene.surfaces:
+        return []
     hosts = [surface for surface in scene.surfaces if surface.base is None]
-    walls, roofs = ([host for host in hosts if host.kind == kind] for kind in ("wall", "roof"))
+    walls = [host for host in hosts if host.kind == "wall"]
+    roofs = [host for host in hosts if host.kind == "roof"]
     floors = [host for host in hosts if host.kind not in ("wall", "roof")]
-    bases = [*walls, *roofs, *floors]
-    if not bases:
-        return Survey({}, {}, {}, set(), {})
-    outlines, inward = find_outlines(scene.surfaces), find_inward_walls(scene)
+    bases = [*walls, *roofs, *floors]  # the order of the arrays below
+    outlines, inward = find_outlines(roofs), find_inward_walls(walls, [*roofs, *floors], scene.slabs)
     shades = [f for f in scene.obstacles if f.area > 0 and abs(f.tilt - 90.0) <= 90.0 - ROOF_TILT_DEG]
     sides = Sides(walls, shades, inward)
     building, drawn_apart = find_buildings(sides, [*roofs, *floors], scene.slabs)
@@ -88,19 +79,14 @@ def survey(scene: Scene, building_height: float | None = None, ground_level: flo
         ground = find_ground(sides, panels, building, drawn_apart, scene.buried)
     else:
         ground = np.full(count, ground_level)
-    roof_map = Roofs(roofs, of_roof, outlines, ground)
     peaks = np.array([base.top for base in bases])
-    highest = extremes(building, peaks, peaks)[1]
-    top = np.concatenate(
-        [
-            wall_tops(sides, panels, roof_map, building, highest),
-            roof_map.own_tops(highest),
-            roof_map.tops(_floor_centres(floors), of_floor, highest),
-        ]
-    )
+    roof_map = RoofMap(outlines, of_roof, ground, greatest(building, peaks))
+    wall_top, floor_top = wall_tops(sides, panels, roof_map, of_wall), floor_tops(floors, roof_map, of_floor)
     # In a house that is drawn apart each roof is as long as the house is deep, so its middle is the ridge.
-    eaves = extremes(of_wall, peaks[: len(walls)], peaks[: len(walls)], count)[1]
-    top = np.where(drawn_apart[building], np.maximum(eaves, roof_map.mean_levels(count))[building], top)
+    ridge = np.maximum(greatest(of_wall, peaks[: len(walls)], count), roof_map.mean_levels(count))
+    top = np.where(
+        drawn_apart[building], ridge[building], np.hstack([wall_top, roof_map.own_tops(), floor_top])
+    )
     drawn_height = np.maximum(top - ground[building], 0.0)
     height = drawn_height if building_height is None else np.full(len(bases), building_height)
 
@@ -108,46 +94,79 @@ def survey(scene: Scene, building_height: float | None = None, ground_level: flo
     setting = Setting(of_wall, drawn_apart[of_wall], ground[of_wall], top[: len(walls)], undrawn)
     streets = Streets(sides, setting, roof_map)
     roof_hw = streets.roof_ratios(count)
-    facing = np.where(roof_hw[of_wall] > 0, streets.frontage(), streets.area)
-    lifts = np.array([base.drawn.area * base.normal[2] for base in bases])
-    levels = np.array([base.centroid[2] for base in bases]) - ground[building]
-    whole = list(
-        zip(
-            ground.tolist(),
-            np.maximum(np.bincount(building, lifts * levels), 0.0).tolist(),
-            _street_azimuths(walls, of_wall, facing, count),
-            roof_hw.tolist(),
-            (_stacked_heights(streets, of_wall, roofs, of_roof, count) * ~drawn_apart).tolist(),
-            strict=True,
-        )
-    )
-    keys = list(zip(building.tolist(), height.round(9).tolist(), strict=True))
-    parts = {key: Building(key[1], *whole[key[0]]) for key in set(keys)}
-    buildings = {base: parts[key] for base, key in zip(bases, keys, strict=True)}
+    facing_area = np.where(roof_hw[of_wall] > 0, streets.frontage(), streets.area)
+    azimuths = _street_azimuths(walls, of_wall, facing_area, count)
+    volume = _volumes(bases, building, ground)
+    stacked = _stacked_heights(streets, of_wall, roofs, of_roof, count) * ~drawn_apart
+
+    @cache  # the surfaces of one part share one object
+    def part(n: int, height: float) -> Building:
+        return Building(height, ground.item(n), volume.item(n), azimuths[n], roof_hw.item(n), stacked.item(n))
+
+    parts = dict(zip(bases, map(part, building.tolist(), height.round(9).tolist()), strict=True))
     canyons = dict(zip(walls, streets.canyons(panels.of_wall), strict=True))
-    return Survey(
-        buildings, outlines, canyons, inward, dict(zip(walls, streets.stretch.tolist(), strict=True))
-    )
+    # A wall is a piece of its stretch of facade, a roof of its outline, and a floor of its part.
+    wholes = {**parts, **outlines, **dict(zip(walls, streets.stretch.tolist(), strict=True))}
+    middles, areas = _middles(scene.surfaces, wholes, parts), _exposed_areas(scene.surfaces)
+    connected = ConnectedLengths(scene.surfaces)
+    return [
+        SurveyedSurface(
+            surface,
+            parts[surface.host],
+            outlines.get(surface.host),
+            canyons.get(surface.host),
+            surface in inward,
+            areas[surface],
+            middles[surface],
+            connected,
+        )
+        for surface in scene.surfaces
+    ]
 
 
-def _floor_centres(floors: Sequence[Surface]) -> Array:
-    """Return, for each exposed floor, the centre in plan of all those that it touches."""
-    group = chains(len(floors), touching_pairs(plans(floors)))
-    centre = np.array([floor.centroid for floor in floors]).reshape(-1, 3)
-    return centres(group, centre, np.array([floor.drawn.area for floor in floors]))
+def _exposed_areas(surfaces: Sequence[Surface]) -> dict[Surface, float]:
+    openings: dict[Surface | None, float] = defaultdict(float)
+    for surface in surfaces:
+        openings[surface.base] += surface.area * surface.multiplier
+    return {surface: max(surface.area * surface.multiplier - openings[surface], 0.0) for surface in surfaces}
+
+
+def _middles(
+    surfaces: Sequence[Surface], wholes: Mapping[Surface, object], parts: Mapping[Surface, Building]
+) -> dict[Surface, float]:
+    """Return each surface's `middle`. Windows, and doors, are averaged apart from what they lie in."""
+    alike: dict[object, list[Surface]] = defaultdict(list)
+    for surface in surfaces:
+        alike[wholes[surface.host], surface.kind, surface.base is None].append(surface)
+    found: dict[Surface, float] = {}
+    for pieces in alike.values():
+        areas = [piece.area * max(piece.multiplier, 1.0) for piece in pieces]
+        level = fmean([piece.height for piece in pieces], areas)
+        found.update(dict.fromkeys(pieces, level - parts[pieces[0].host].ground))
+    return found
+
+
+def _volumes(bases: Sequence[Surface], building: Indices, ground: Array) -> Array:
+    """Return each building's `volume`: the columns under its roofs, less those under its exposed floors."""
+    plan_areas = np.array([base.drawn.area * base.normal[2] for base in bases])
+    heights = np.array([base.centroid[2] for base in bases]) - ground[building]
+    return np.maximum(np.bincount(building, plan_areas * heights), 0.0)
 
 
 def _stacked_heights(
     streets: Streets, of_wall: Indices, roofs: Sequence[Surface], of_roof: Indices, count: int
 ) -> Array:
-    """Return each building's `stacked_height`. Copies that have a roof of their own stand side by side."""
+    """Return each building's `stacked_height`: the median of its facades' multiplied area over their length.
+
+    Copies that have a roof of their own stand side by side, and add no height.
+    """
     areas = np.array([roof.drawn.area for roof in roofs])
     drawn = np.bincount(of_roof, areas, count)
     copied = np.bincount(of_roof, areas * [roof.multiplier for roof in roofs], count)
     side_by_side = np.divide(copied, drawn, out=np.ones(count), where=drawn > 0)
     area = np.bincount(streets.stretch, streets.area).astype(float)
     heights = area / np.bincount(streets.sections.group, streets.sections.length)
-    building = of_wall[np.unique(streets.stretch, return_index=True)[1]]
+    building = of_wall[firsts(streets.stretch)]
     stacked = np.zeros(count)
     stacked[np.unique(building)] = heights[medians(building, heights, area)]
     return stacked / side_by_side
@@ -164,12 +183,10 @@ def _street_azimuths(
 
 
 def _most_faced(areas: Mapping[float, float]) -> float | None:
-    """Return the azimuth with the most area along it. A tie goes to the first."""
+    """Return the azimuth with the most area parallel to it. A tie goes to the one with most of its own."""
 
     def facing(azimuth: float) -> tuple[float, float]:
-        near = (
-            a for other, a in areas.items() if abs((other - azimuth + 90.0) % 180.0 - 90.0) <= _PARALLEL_DEG
-        )
-        return round(sum(near), 2), round(areas[azimuth], 2)
+        parallel = (other for other in areas if abs((other - azimuth + 90.0) % 180.0 - 90.0) <= _PARALLEL_DEG)
+        return round(sum(areas[other] for other in parallel), 2), round(areas[azimuth], 2)
 
     return max(areas, key=facing, default=None)

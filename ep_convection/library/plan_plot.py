@@ -16,8 +16,8 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Drawn
 
 from ..figures import figure_bytes, new_figure
-from ..geometry.roofs import Outline
-from ..geometry.surface import GAP, Face, bearing
+from ..geometry.roofs import Outline, centre_of, without_gaps
+from ..geometry.surface import Face, bearing
 from ..selection.binding import GEOMETRY, Assignment
 from ..selection.tags import TaggedModel
 
@@ -130,18 +130,15 @@ def _draw_roofs(axes: Axes, assignments: Sequence[Assignment]) -> list[_Label]:
     for (_, value), faces in alike.items():
         shape = _joined(faces)
         if shape.area > 0:
-            centre = shape.centroid if shape.contains(shape.centroid) else shape.representative_point()
-            labels.append(
-                _Label("Roof H/W ", value, centre.coords[0], None, shape.area, math.sqrt(shape.area))
-            )
+            centre = tuple(centre_of(shape))
+            labels.append(_Label("Roof H/W ", value, centre, None, shape.area, math.sqrt(shape.area)))
     return labels
 
 
 def _joined(faces: Sequence[Face]) -> shapely.Geometry:
     """Return the plan of some faces, with the gaps between them closed."""
     plans = [shapely.make_valid(shapely.Polygon(trace)) for trace in _traces(faces)]
-    grown = shapely.union_all(shapely.buffer(plans, GAP / 2, join_style="mitre"))
-    return shapely.orient_polygons(grown.buffer(-GAP / 2, join_style="mitre"))
+    return shapely.orient_polygons(without_gaps(plans))
 
 
 def _facades(walls: Sequence[Assignment]) -> tuple[list[_Label], list[Line]]:

@@ -168,9 +168,7 @@ def tag(
         else:
             tagged = format_of(path).tag_model(path, chosen)
     rows, warnings = tuple(map(surface_tag, tagged.assignments)), list(tagged.warnings)
-    by_surface = any(
-        item.pick and goes_by_surface(item.pick.set, chosen.correlations) for item in tagged.assignments
-    )
+    by_surface = any(goes_by_surface(item.pick.set or "", chosen.correlations) for item in tagged.assignments)
     if table:
         write_table(table, rows, by_surface)
     if plot:

@@ -5,20 +5,19 @@ that leaves a surface to the engine beats every choice for the whole model.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..correlations.air import Site
 from ..correlations.clear import effective_length
-from ..correlations.entry import Correlation, Part, part_of
+from ..correlations.entry import Correlation, Part
 from ..correlations.masson import doe2_canyon
-from ..correlations.sets import DEFAULT_SET, ENGINE, member
+from ..correlations.sets import DEFAULT_SET, ENGINE
 from ..errors import InputError, flag, some_of, suggest
-from ..geometry.roofs import ConnectedLengths, Outline
-from ..geometry.surface import Scene, Surface
-from ..geometry.survey import survey
-from .binding import COMMAND_LINE, CONFIG, GEOMETRY, TAG, Assignment
+from ..geometry.surface import Scene
+from ..geometry.survey import SurveyedSurface, survey
+from .binding import COMMAND_LINE, CONFIG, GEOMETRY, TAG, Assignment, Pick
 from .choosing import pick
 from .options import ConvectionSelection, ModelWideSelection
 from .values import Overrides
@@ -30,6 +29,9 @@ _Layer = tuple[str, Overrides | ModelWideSelection]
 _LEVEL_ENOUGH, _TELLING_SHARE = 0.5, 0.05
 #: Multipliers get a warning if their storeys, stacked, would be this many times as high as the building.
 _FAR_HIGHER = 1.5
+#: What the laws for canyons do with surfaces that are in none.
+_AS_DOE2 = "get doe2's own h from doe2-canyon"
+_AS_A_ROW = "are treated as an isolated row (the factors of H/W 0.25)"
 
 
 def assign(
@@ -46,84 +48,103 @@ def assign(
     """
     tagged_choice = tagged_choice or ModelWideSelection()
     choice = selection.choice_over(tagged_choice)
-    found = survey(scene, choice.building_height, choice.ground_level)
-    openings: dict[Surface, float] = defaultdict(float)
-    for surface in scene.surfaces:
-        if surface.base:
-            openings[surface.base] += surface.area * surface.multiplier
-    connected, middles = ConnectedLengths(scene.surfaces), found.middles(scene.surfaces)
     assignments = []
-    for surface in scene.surfaces:
-        host = surface.host
-        building, outline, canyon = found.buildings[host], found.outlines.get(host), found.canyons.get(host)
-        hw = canyon.hw if canyon else 0.0
-        if host.kind != "wall":
-            hw = building.roof_hw
-        derived = _derived(surface, outline, hw, selection)
-        rules = [rule for rule in reversed(selection.rules) if rule.matches(surface)]
+    for found in survey(scene, choice.building_height, choice.ground_level):
         layers: list[_Layer] = [
             (COMMAND_LINE, selection.command),
-            *((CONFIG, rule.overrides) for rule in rules),
+            *((CONFIG, rule.overrides) for rule in reversed(selection.rules) if rule.matches(found.surface)),
             (CONFIG, selection.config),
-            (TAG, (tags or {}).get(surface.name, Overrides())),
+            (TAG, (tags or {}).get(found.surface.name, Overrides())),
             (TAG, tagged_choice),
         ]
-        values: dict[str, Any] = vars(derived) | {"correlation": None}
-        sources = dict.fromkeys(values, GEOMETRY)
-        for source, said in reversed(layers):
-            given = Overrides(canyon_hw=said.canyon_hw) if isinstance(said, ModelWideSelection) else said
-            for key, value in vars(given).items():
-                if value is not None and key != "correlation":
-                    values[key], sources[key] = value, source
-        values["canyon_hw"] = values["canyon_hw"] or None
-        area = max(surface.area * surface.multiplier - openings.get(surface, 0.0), 0.0)
-        item = Assignment(
-            surface,
-            building,
-            outline,
-            area,
-            sources=sources,
-            derived=derived,
-            canyon=canyon,
-            inward=surface in found.inward,
-            site=site or Site(),
-            connected=connected,
-            middle=middles[surface],
-            **values,
-        )
-        assignments.append(_with_correlation(item, layers, selection, model_name))
+        item = _with_values(found, layers, site or Site())
+        assignments.append(_with_correlation(item, layers, selection.correlations, model_name))
     return assignments
 
 
+def _with_values(found: SurveyedSurface, layers: Sequence[_Layer], site: Site) -> Assignment:
+    """Give a surface its roughness, lengths and H/W, each from the strongest layer or else the geometry."""
+    surface, shape = found.surface, found.outline or found.surface.host.drawn
+    wall_hw = found.canyon.hw if found.canyon else 0.0
+    values: dict[str, Any] = {
+        "roughness": surface.roughness,
+        "natural_length_m": shape.area / shape.perimeter,
+        "forced_length_m": effective_length(shape.area, shape.perimeter),
+        "canyon_hw": wall_hw if surface.host.kind == "wall" else found.building.roof_hw,
+    }
+    derived, sources, particular = Overrides(**values), dict.fromkeys(values, GEOMETRY), set()
+    for key in values:
+        for source, said in layers:
+            if getattr(said, key, None) is not None:
+                values[key], sources[key] = getattr(said, key), source
+                if isinstance(said, Overrides):
+                    particular.add(key)
+                break
+    values["canyon_hw"] = values["canyon_hw"] or None
+    return Assignment(
+        **vars(found), **values, sources=sources, particular=frozenset(particular), derived=derived, site=site
+    )
+
+
 def _with_correlation(
-    item: Assignment, layers: Sequence[_Layer], selection: ConvectionSelection, model_name: str
+    item: Assignment, layers: Sequence[_Layer], correlations: Mapping[str, Correlation], model_name: str
 ) -> Assignment:
     """Give a surface, whose other values are settled, the correlation of the strongest layer with one."""
-    named = [(source, said) for source, said in layers if isinstance(said, Overrides) and said.correlation]
-    left = bool(named) and named[0][1].correlation == ENGINE  # no choice for the whole model takes it
-    kind, picked = item.surface.kind, None
-    for layer in named if left else layers:
-        source, said = layer
-        set_name = None if isinstance(said, Overrides) else said.set_for(kind, selection.correlations)
-        if isinstance(said, Overrides):
-            name, reason = said.correlation, "named for this surface by a rule or a tag"
-        elif set_name:
-            picked = pick(set_name, item, selection.correlations)
-            name, reason = picked.correlation, picked.reason
-        else:
-            name, reason = said.by_kind.get(kind), f"named for every {kind}"
-        if name:
-            break
-    else:
-        picked = pick(DEFAULT_SET, item, selection.correlations)
-        source, name, reason = GEOMETRY, picked.correlation, picked.reason
+    naming = [(source, said) for source, said in layers if _names_correlation(said, item.surface.kind)]
+    by_name = [(source, said) for source, said in naming if isinstance(said, Overrides)]
+    left = bool(by_name) and by_name[0][1].correlation == ENGINE  # no choice for the whole model takes it
+    source, said = next(iter(by_name if left else naming), (GEOMETRY, ModelWideSelection()))
+    picked = pick_by(said, item, correlations)
     return replace(
         item,
-        correlation=_usable(name, item.surface, item.outline, selection, model_name),
-        sources={**item.sources, "correlation": source},
-        singled_out=bool(named) and not left,
-        reason=reason,
+        correlation=_usable(picked.correlation, item, correlations, model_name),
         pick=picked,
+        sources={**item.sources, "correlation": source},
+        particular=item.particular | {"correlation"} if isinstance(said, Overrides) else item.particular,
+        singled_out=bool(by_name) and not left,
+    )
+
+
+def _names_correlation(said: Overrides | ModelWideSelection, kind: str) -> bool:
+    return bool(said.correlation if isinstance(said, Overrides) else said.set or kind in said.by_kind)
+
+
+def pick_by(
+    said: Overrides | ModelWideSelection, item: Assignment, correlations: Mapping[str, Correlation]
+) -> Pick:
+    """Return the correlation that a rule, a tag or a choice for the whole model gives a surface."""
+    if isinstance(said, Overrides):
+        return Pick(str(said.correlation), "named for this surface by a rule or a tag")
+    kind = item.surface.kind
+    set_name = said.set_for(kind, correlations)
+    if kind in said.by_kind and not set_name:
+        return Pick(said.by_kind[kind], f"named for every {kind}")
+    return pick(set_name or DEFAULT_SET, item, correlations)
+
+
+def _usable(
+    name: str, item: Assignment, correlations: Mapping[str, Correlation], model_name: str
+) -> Correlation | None:
+    if name == ENGINE:
+        return None
+    surface = item.surface
+    if name not in correlations:
+        raise unknown_in_tags(f"{model_name}: the tag of '{surface.name}' selects", name, correlations)
+    correlation = correlations[name]
+    for_roofs = correlation.needs_fetch or correlation.parts <= {Part.LOW_ROOF, Part.STEEP_ROOF}
+    if for_roofs and item.outline is None:
+        raise InputError(
+            f"{model_name}: '{name}' is for roofs, and was selected for the {surface.kind} '{surface.name}'. "
+            f"Choose another correlation for it, or use {flag('--set')} {name}, which puts it on roofs alone."
+        )
+    return correlation
+
+
+def unknown_in_tags(start: str, name: str, known: Iterable[str]) -> InputError:
+    """Return the error for a name in a model's tags that is not `known`."""
+    return InputError(
+        f"{start} '{name}', which is unknown. If it is your own correlation, "
+        f"give its file with {flag('--correlations')}. {suggest(name, known)}"
     )
 
 
@@ -145,17 +166,12 @@ def selection_warnings(assignments: Sequence[Assignment], selection: ConvectionS
             warnings.append(f"{rule.where}: the command line overrides its correlation.")
     used = [item.correlation for item in assignments if item.correlation]
     no_canyon = [item.correlation for item in assignments if item.correlation and item.canyon_hw is None]
-    treated = Counter(
-        "get doe2's own h from doe2-canyon"
-        if entry.function is doe2_canyon
-        else "are treated as an isolated row (the factors of H/W 0.25)"
-        for entry in no_canyon
-        if "canyon_hw" in entry.inputs
-    )
-    warnings.extend(
-        f"{count} surfaces have no street canyon and {how}. Set H/W with --canyon-hw or a config file."
-        for how, count in treated.items()
-    )
+    counts = Counter(entry.function is doe2_canyon for entry in no_canyon if "canyon_hw" in entry.inputs)
+    for is_doe2, count in counts.items():
+        how = _AS_DOE2 if is_doe2 else _AS_A_ROW
+        warnings.append(
+            f"{count} surfaces have no street canyon and {how}. Set H/W with --canyon-hw or a config file."
+        )
     warnings.extend(f"{entry.name}: {entry.caution}" for entry in dict.fromkeys(used) if entry.caution)
     return warnings
 
@@ -170,9 +186,8 @@ def site_warnings(assignments: Sequence[Assignment], choice: ModelWideSelection)
     if sum(levels.values()) > _TELLING_SHARE * sum(item.exposed_area for item in assignments):
         low, high = min(levels), max(levels)
         where = f"z = {low:g} m" if low == high else f"z = {low:g} to {high:g} m"
-        advice = (
-            ", or give --ground-level if the ground lies elsewhere" if choice.ground_level is None else ""
-        )
+        given = choice.ground_level is not None
+        advice = "" if given else ", or give --ground-level if the ground lies elsewhere"
         warnings.append(
             f"The ground level is {where}. Building heights and streets are measured from it, but the engine "
             "takes z = 0 as the ground. So the wind at each surface is that of another height, and there is "
@@ -195,46 +210,3 @@ def site_warnings(assignments: Sequence[Assignment], choice: ModelWideSelection)
             "drawn at its true height, and a repeated storey at that of its middle copy."
         )
     return warnings
-
-
-def chosen(choice: ModelWideSelection, item: Assignment, selection: ConvectionSelection) -> Overrides:
-    """Return what a choice for the whole model sets on one surface."""
-    name = choice.by_kind.get(item.surface.kind)
-    set_name = choice.set_for(item.surface.kind, selection.correlations)
-    if set_name:
-        name = pick(set_name, item, selection.correlations).correlation
-    return Overrides(correlation=name, canyon_hw=choice.canyon_hw)
-
-
-def _derived(
-    surface: Surface, outline: Outline | None, canyon_hw: float, selection: ConvectionSelection
-) -> Overrides:
-    shape = outline or surface.host.drawn
-    usual = member(DEFAULT_SET, part_of(surface.kind, surface.tilt), selection.correlations)
-    return Overrides(
-        correlation=usual.name if usual else ENGINE,
-        roughness=surface.roughness,
-        natural_length_m=shape.area / shape.perimeter,
-        forced_length_m=effective_length(shape.area, shape.perimeter),
-        canyon_hw=canyon_hw,
-    )
-
-
-def _usable(
-    name: str, surface: Surface, outline: Outline | None, selection: ConvectionSelection, model_name: str
-) -> Correlation | None:
-    if name == ENGINE:
-        return None
-    if name not in selection.correlations:
-        raise InputError(
-            f"{model_name}: the tag of '{surface.name}' selects '{name}', which is unknown. If it is your "
-            f"own correlation, give its file with {flag('--correlations')}. "
-            f"{suggest(name, selection.correlations)}"
-        )
-    correlation = selection.correlations[name]
-    if outline is None and (correlation.needs_fetch or correlation.parts <= {Part.LOW_ROOF, Part.STEEP_ROOF}):
-        raise InputError(
-            f"{model_name}: '{name}' is for roofs, and was selected for the {surface.kind} '{surface.name}'. "
-            f"Choose another correlation for it, or use {flag('--set')} {name}, which puts it on roofs alone."
-        )
-    return correlation

@@ -5,7 +5,7 @@ The callback, the exporters and the roof model all start from a `Binding`.
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,37 +21,34 @@ from ..correlations.inputs import (
     is_level,
     roughness_class,
 )
-from ..geometry.canyons import Canyon
-from ..geometry.roofs import ConnectedLengths, FetchTable, Outline, centre_fetches, fetch_quantiles
-from ..geometry.surface import Surface
-from ..geometry.survey import Building
+from ..correlations.sets import ENGINE
+from ..geometry.roofs import FetchTable, Outline, centre_fetches, fetch_quantiles
+from ..geometry.survey import SurveyedSurface
 from .values import Overrides
 
 COMMAND_LINE, CONFIG, TAG, GEOMETRY = "command line", "config", "tag", "geometry"
 NO_CANYON = "none"
+#: The profile has no wind at the ground, so a local wind lower down counts as taken at this height, m.
+_LOWEST_WIND_HEIGHT = 0.1
 
 
 @dataclass(frozen=True)
 class Pick:
-    """The name of the correlation that a set puts on a surface, and why."""
+    """The name of the correlation that a surface gets, and why."""
 
-    set: str
     correlation: str
     reason: str
+    #: The set that decided, if one did.
+    set: str | None = None
+
+
+_OWN_CONVECTION = Pick(ENGINE, "keeps the model's own convection")
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
+class Assignment(SurveyedSurface):
     """One surface's correlation, roughness, lengths (m) and H/W, and where each of them came from."""
 
-    surface: Surface
-    building: Building
-    #: The connected roof, for a roof and for what lies in one.
-    outline: Outline | None
-    #: Area (m²) without windows and doors, times the surface's multiplier.
-    exposed_area: float
-    #: None leaves the surface to the engine.
-    correlation: Correlation | None
     roughness: str
     natural_length_m: float
     forced_length_m: float
@@ -59,28 +56,26 @@ class Assignment:
     canyon_hw: float | None
     #: The source that decided each field of `Overrides`. The default set counts as `GEOMETRY`.
     sources: Mapping[str, str]
-    #: What the model alone gives, with the default set.
-    derived: Overrides = field(default_factory=Overrides)
-    #: The street that the geometry shows in front of a wall, and of what lies in one.
-    canyon: Canyon | None = None
-    #: Whether it is a wall that faces into its building.
-    inward: bool = False
-    #: Whether a config rule or a tag names a correlation for this surface in particular.
-    singled_out: bool = False
-    #: Why it has its correlation, in words.
-    reason: str = ""
-    #: Set only where a set decided the correlation.
-    pick: Pick | None = None
+    #: The fields that a config rule or a tag decided for this surface in particular.
+    particular: frozenset[str]
+    #: The roughness, lengths and H/W that the model alone gives.
+    derived: Overrides
     #: The site whose wind `lowest` and `highest` go by.
-    site: Site = field(default_factory=Site)
-    #: The sizes of the model's facades. Without them, a wall is a facade by itself.
-    connected: ConnectedLengths | None = None
-    #: The mean height (m) above the ground of its whole facade or roof, or of the glazing in that.
-    middle: float = 0.0
+    site: Site
+    #: None leaves the surface to the engine.
+    correlation: Correlation | None = None
+    pick: Pick = _OWN_CONVECTION
+    #: Whether a config rule or a tag names a correlation for this surface, even if an option overrules it.
+    singled_out: bool = False
 
     def left_to_engine(self) -> "Assignment":
         """Return the same for a surface that cannot be driven, or whose h the model states."""
-        return replace(self, correlation=None, reason="keeps the model's own convection", pick=None)
+        return replace(self, correlation=None, pick=_OWN_CONVECTION)
+
+    @property
+    def reason(self) -> str:
+        """Why it has its correlation, in words."""
+        return self.pick.reason
 
     @property
     def part(self) -> Part:
@@ -100,7 +95,7 @@ class Assignment:
     @property
     def connected_length(self) -> float:
         """Area over perimeter (m) of its whole roof, facade or floor, unless the user gave a length."""
-        if self.outline or not self.connected or self.sources["natural_length_m"] != GEOMETRY:
+        if self.outline or self.sources["natural_length_m"] != GEOMETRY:
             return self.natural_length_m
         return self.connected.of(self.surface)
 
@@ -116,10 +111,6 @@ class Assignment:
         if self.canyon_hw is None or self.outline:
             return None
         return self.canyon.top if self.canyon else self.building.height
-
-
-#: The profile has no wind at the ground, so a local wind lower down counts as taken at this height, m.
-_LOWEST_WIND_HEIGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,7 +223,7 @@ def bind(item: Assignment, site: Site, *, whole: bool = False) -> Binding:
 
 
 def _bearing(item: Assignment, bearing: Bearing) -> float:
-    """Return a bearing that turns with the building. A level face's own azimuth does not."""
+    """Return `Binding.bearing`. It must turn with the building, which a level face's own azimuth does not."""
     surface, street = item.surface, item.building.street_azimuth
     if bearing is not Bearing.SURFACE:
         if item.outline and (bearing is Bearing.OUTLINE or street is None):

@@ -35,21 +35,21 @@ _END = {"lowest": 0, "highest": -1}
 
 def pick(set_name: str, item: Assignment, correlations: Mapping[str, Correlation]) -> Pick:
     """Return what a set puts on a surface, given the surface's roughness, lengths and H/W."""
-    if item.pick and item.pick.set == set_name:
+    if item.pick.set == set_name:
         return item.pick
     if not goes_by_surface(set_name, correlations):
         entry = member(set_name, item.part, correlations)
         if entry is None:
-            return Pick(set_name, ENGINE, f"{set_name}: left to the engine")
-        return Pick(set_name, entry.name, f"{set_name}: its law for a {item.part.noun}")
+            return Pick(ENGINE, f"{set_name}: left to the engine", set_name)
+        return Pick(entry.name, f"{set_name}: its law for a {item.part.noun}", set_name)
     geometry = item.geometry
     scopes = [scope for scope in SURFACE_SETS[set_name] if scope.covers(item.part, geometry)]
     names = [built_in_name(name, correlations) for name in laws(scopes)]
     if set_name not in _END:
         why = _passed_over(item) if scopes[0] is AUTO[-1] else ""
-        return Pick(set_name, names[0], f"{set_name}: {scopes[0].reason}{why}")
+        return Pick(names[0], f"{set_name}: {scopes[0].reason}{why}", set_name)
     ordered = sorted(names, key=lambda name: typical_h(correlations[name], item))
-    return Pick(set_name, ordered[_END[set_name]], f"{set_name} of {' < '.join(ordered)}")
+    return Pick(ordered[_END[set_name]], f"{set_name} of {' < '.join(ordered)}", set_name)
 
 
 def _passed_over(item: Assignment) -> str:
@@ -90,10 +90,8 @@ def recommendation(assignments: Sequence[Assignment]) -> str | None:
     windows = [item for item in facades if item.part is Part.GLAZING]
 
     def share(among: Sequence[Assignment], unsuited: Callable[[Assignment], bool]) -> float:
-        by_default = (item for item in among if item.pick and item.pick.set == DEFAULT_SET)
-        return sum(item.exposed_area for item in by_default if unsuited(item)) / (
-            sum(item.exposed_area for item in among) or 1.0
-        )
+        area = sum(item.exposed_area for item in among if item.pick.set == DEFAULT_SET and unsuited(item))
+        return area / (sum(item.exposed_area for item in among) or 1.0)
 
     reasons = []
     tall = share(windows, lambda item: not within(item.building.height, (-math.inf, LOW_RISE[1])))

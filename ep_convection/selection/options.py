@@ -21,9 +21,8 @@ from .values import (
     check_flag,
     check_format,
     check_keys,
-    check_length,
     check_number,
-    check_roughness,
+    check_overrides,
     listed,
     name_matches,
 )
@@ -60,23 +59,14 @@ def _meets(surface: Surface, key: str, option: str) -> bool:
     return name_matches(getattr(surface, key), option)
 
 
-def read_rule(table: Any, correlations: Iterable[str], where: str) -> Rule:
-    """Check one ``[[surface]]`` table. `where` names it in messages."""
+def _read_rule(table: Any, names: Iterable[str], where: str) -> Rule:
+    """Check one ``[[surface]]`` table, which may select the correlations `names`. `where` is for messages."""
     check_keys(table, (*_SELECTORS, *_SETTINGS), where)
-    checks = {
-        "correlation": lambda value, at: check_choice(value, correlations, "correlation", at),
-        "roughness": check_roughness,
-        "natural_length_m": check_length,
-        "forced_length_m": check_length,
-        "canyon_hw": lambda value, at: check_number(value, at, 0.0),
-    }
-    settings: dict[str, Any] = {
-        key: checks[key](table[key], f"{where}: {key}") for key in _SETTINGS if key in table
-    }
-    if not settings:
+    overrides = check_overrides(table, where, lambda name, at: check_choice(name, names, "correlation", at))
+    if overrides == Overrides():
         raise InputError(f"{where} sets nothing. Add one of: {', '.join(_SETTINGS)}.")
     selectors = {key: _options(key, table[key], f"{where}: {key}") for key in _SELECTORS if key in table}
-    return Rule(where, selectors, Overrides(**settings))
+    return Rule(where, selectors, overrides)
 
 
 def _options(key: str, value: Any, where: str) -> tuple[str, ...]:
@@ -296,7 +286,7 @@ def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
         command=_choice(given, correlations, None),
         config=_choice(table, correlations, path),
         rules=tuple(
-            read_rule(rule, (*correlations, ENGINE), f"{path}: [[surface]] {number}")
+            _read_rule(rule, (*correlations, ENGINE), f"{path}: [[surface]] {number}")
             for number, rule in enumerate(rules, 1)
         ),
         correlations=correlations,

@@ -14,12 +14,12 @@ from typing import Any
 
 from ..correlations.air import Site
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS
-from ..errors import InputError, flag, some_of, suggest
+from ..errors import InputError, some_of
 from ..geometry.surface import Scene
-from .assign import assign, chosen, selection_warnings, site_warnings
-from .binding import COMMAND_LINE, CONFIG, TAG, Assignment
+from .assign import assign, pick_by, selection_warnings, site_warnings, unknown_in_tags
+from .binding import COMMAND_LINE, CONFIG, Assignment
 from .options import ConvectionSelection, ModelWideSelection
-from .values import Overrides, check_length, check_number, check_roughness
+from .values import Overrides, check_overrides
 
 #: The newest format. It adds the building's height and the ground level to format 1.
 TAG_FORMAT = 2
@@ -45,13 +45,9 @@ class Tag:
     @property
     def overrides(self) -> Overrides:
         """The values that are the user's."""
-        return Overrides(
-            **{
-                key: value
-                for key, value in vars(self.values).items()
-                if key in self.kept or value != getattr(self.derived, key)
-            }
-        )
+        values, derived = vars(self.values), vars(self.derived)
+        own = [key for key in FIELDS if key in self.kept or values[key] != derived[key]]
+        return Overrides(**{key: values[key] for key in own})
 
 
 @dataclass(frozen=True)
@@ -79,6 +75,18 @@ class Tagging:
     warnings: list[str]
     #: The surfaces whose stated h gives way.
     replaced: frozenset[str]
+
+
+@dataclass(frozen=True)
+class TaggedModel:
+    """A model with its tags, not yet written."""
+
+    content: bytes
+    scene: Scene
+    assignments: Sequence[Assignment]
+    warnings: Sequence[str] = ()
+    #: Findings of this format for the manifest, as plain JSON values.
+    details: Mapping[str, Any] = field(default_factory=dict)
 
 
 def apply_tags(
@@ -113,11 +121,8 @@ def apply_tags(
         for item in assignments
         if item.surface.name in stated and _replaces_stated(item, selection, choice)
     )
-    records = [
-        _record(item, overrides.get(item.surface.name), choice, selection, item.surface.name in replaced)
-        for item in assignments
-    ]
-    warnings = _changes(assignments, overrides, old, stored, selection) if stored.records else []
+    records = [_record(item, choice, selection, item.surface.name in replaced) for item in assignments]
+    warnings = _changes(assignments, old, stored, selection) if stored.records else []
     for index, item in enumerate(assignments):
         name = item.surface.name
         if name in left or (name in stated and name not in replaced):
@@ -143,17 +148,7 @@ def check_format(version: float, where: str) -> None:
 
 def check_values(given: Mapping[str, Any], where: str) -> Overrides:
     """Check one set of a tag's values, keyed by `FIELDS`. A value may be None or missing."""
-    checks = {
-        "correlation": lambda value, at: str(value).strip(),
-        "roughness": check_roughness,
-        "natural_length_m": check_length,
-        "forced_length_m": check_length,
-        "canyon_hw": lambda value, at: check_number(value, at, 0.0),
-    }
-    values: dict[str, Any] = {
-        key: checks[key](given[key], f"{where}: {key}") for key in FIELDS if given.get(key) is not None
-    }
-    return Overrides(**values)
+    return check_overrides(given, where, lambda name, _: str(name).strip())
 
 
 def _check_names(choice: ModelWideSelection, selection: ConvectionSelection, model_name: str) -> None:
@@ -161,42 +156,28 @@ def _check_names(choice: ModelWideSelection, selection: ConvectionSelection, mod
     single = (ENGINE, *SURFACE_SETS, *selection.correlations)
     for name, known in ((choice.set, sets), *((name, single) for name in choice.by_kind.values())):
         if name and name not in known:
-            raise InputError(
-                f"{model_name}: its tags select '{name}', which is unknown. If it is your own correlation, "
-                f"give its file with {flag('--correlations')}. {suggest(name, known)}"
-            )
+            raise unknown_in_tags(f"{model_name}: its tags select", name, known)
 
 
 def _baseline(item: Assignment, choice: ModelWideSelection, selection: ConvectionSelection) -> dict[str, Any]:
     """Return the values, rounded, that a surface has if nothing is said of it in particular."""
-    picked = vars(chosen(choice, item, selection))
-    values = {key: value if picked[key] is None else picked[key] for key, value in vars(item.derived).items()}
+    values = vars(item.derived) | {"correlation": pick_by(choice, item, selection.correlations).correlation}
+    if choice.canyon_hw is not None:
+        values["canyon_hw"] = choice.canyon_hw
     return {key: float(f"{v:.{_DIGITS}g}") if isinstance(v, float) else v for key, v in values.items()}
 
 
 def _applied(item: Assignment) -> dict[str, Any]:
-    name = item.correlation.name if item.correlation else ENGINE
-    return {key: getattr(item, key) for key in FIELDS} | {
-        "correlation": name,
-        "canyon_hw": item.canyon_hw or 0.0,
-    }
+    """Return the values that a surface has, as a tag would hold them."""
+    values = {key: getattr(item, key) for key in FIELDS}
+    return values | {"correlation": item.pick.correlation, "canyon_hw": item.canyon_hw or 0.0}
 
 
 def _record(
-    item: Assignment,
-    tagged: Overrides | None,
-    choice: ModelWideSelection,
-    selection: ConvectionSelection,
-    replaces: bool,
+    item: Assignment, choice: ModelWideSelection, selection: ConvectionSelection, replaces: bool
 ) -> Tag:
-    layers = [(CONFIG, rule.overrides) for rule in selection.rules if rule.matches(item.surface)]
-    layers += [(TAG, tagged)] if tagged else []
-    kept = frozenset(
-        key
-        for source, layer in layers
-        for key, value in vars(layer).items()
-        if value is not None and item.sources[key] == source
-    )
+    """Return a surface's new tag. `replaces` tells whether its correlation replaces a stated h."""
+    kept = item.particular
     if replaces and item.correlation:  # a tag that names a correlation goes on replacing a stated h
         kept |= {"correlation"}
     derived = _baseline(item, choice, selection)
@@ -205,40 +186,34 @@ def _record(
 
 
 def _changes(
-    assignments: Sequence[Assignment],
-    overrides: Mapping[str, Overrides],
-    old: Mapping[str, Tag],
-    stored: Tags,
-    selection: ConvectionSelection,
+    assignments: Sequence[Assignment], old: Mapping[str, Tag], stored: Tags, selection: ConvectionSelection
 ) -> list[str]:
-    """Tell how the model, and the options, differ from the tags."""
+    """Tell how the model, and the options, differ from the tags. `old` has the tags by surface name."""
+    then, choice = stored.choice, selection.choice_over(stored.choice)
+    moved = choice.building_height != then.building_height or choice.ground_level != then.ground_level
     known = (None, ENGINE, *SETS, *ENGINE_SETS, *selection.correlations)
-    comparable = all(name in known for name in (stored.choice.set, *stored.choice.by_kind.values()))
-    then = stored.choice if comparable else ModelWideSelection(canyon_hw=stored.choice.canyon_hw)
-    choice = selection.choice_over(stored.choice)
-    moved = (choice.building_height, choice.ground_level) != (
-        stored.choice.building_height,
-        stored.choice.ground_level,
-    )
+    comparable = all(name in known for name in (then.set, *then.by_kind.values()))
+    if not comparable:
+        then = ModelWideSelection(canyon_hw=then.canyon_hw)
     refreshed, kept, replaced, added = [], [], [], []
     for item in assignments:
         name = item.surface.name
         if name not in old:
             added.append(f"'{name}'")
             continue
-        applied = _applied(item)
+        applied, overrides = _applied(item), old[name].overrides
         # What follows from the values that the user gives is no change of the model.
-        by_options = {item.sources[key] for key in FIELDS} & {COMMAND_LINE, CONFIG}
-        edited = replace(overrides[name], correlation=None) != Overrides()
+        by_options = [key for key in FIELDS if item.sources[key] in (COMMAND_LINE, CONFIG)]
+        edited = replace(overrides, correlation=None) != Overrides()
         by_surface = then.set_for(item.surface.kind, selection.correlations) in SURFACE_SETS
         follows = {
             "correlation": not comparable or (by_surface and (moved or edited or bool(by_options))),
             "canyon_hw": moved,
         }
         for key, now in _baseline(item, then, selection).items():
-            before, own = getattr(old[name].derived, key), getattr(overrides[name], key)
+            before, own = getattr(old[name].derived, key), getattr(overrides, key)
             changed = before is not None and _differ(before, now) and not follows.get(key)
-            if item.sources[key] in (COMMAND_LINE, CONFIG):
+            if key in by_options:
                 if own is not None and own != applied[key]:
                     replaced.append(f"'{name}' {key} {own} by {applied[key]}")
             elif changed and own is None:
@@ -249,12 +224,10 @@ def _changes(
     gone = [record for record in stored.records if record.surface.casefold() not in present]
     lost = [f"'{record.surface}'" for record in gone if record.overrides != Overrides()]
     plain = [f"'{record.surface}'" for record in gone if record.overrides == Overrides()]
+    since = "The model or ep-convection has changed since tagging"
     findings = (
-        (
-            "The model or ep-convection has changed since tagging, and derived values were refreshed",
-            refreshed,
-        ),
-        ("The model or ep-convection has changed since tagging, and your own values were kept", kept),
+        (f"{since}, and derived values were refreshed", refreshed),
+        (f"{since}, and your own values were kept", kept),
         ("The options replace your own values in the tags", replaced),
         ("Surfaces without a tag were given derived values", added),
         ("Tags that match no outdoor surface were left out, with your own values in them", lost),
@@ -267,15 +240,3 @@ def _differ(a: str | float, b: str | float) -> bool:
     if isinstance(a, str) or isinstance(b, str):
         return a != b
     return not math.isclose(a, b, rel_tol=_CHANGE)
-
-
-@dataclass(frozen=True)
-class TaggedModel:
-    """A model with its tags, not yet written."""
-
-    content: bytes
-    scene: Scene
-    assignments: Sequence[Assignment]
-    warnings: Sequence[str] = ()
-    #: Findings of this format for the manifest, as plain JSON values.
-    details: Mapping[str, Any] = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """The values that a config file or a tag may set on a surface, and checks for users' values."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -92,3 +92,18 @@ def check_choice(value: Any, known: Iterable[str], what: str, where: str) -> str
 def check_roughness(value: Any, where: str) -> str:
     """Return the roughness name that `value` spells."""
     return roughness_name(str(value)) or check_choice(value, ROUGHNESS_NAMES, "roughness", where)
+
+
+def check_overrides(
+    given: Mapping[str, Any], where: str, check_correlation: Callable[[Any, str], str]
+) -> Overrides:
+    """Check the fields of `Overrides` that a rule or a tag gives. A value may be None or missing."""
+    checks: dict[str, Callable[[Any, str], Any]] = {
+        "correlation": check_correlation,
+        "roughness": check_roughness,
+        "natural_length_m": check_length,
+        "forced_length_m": check_length,
+        "canyon_hw": lambda value, at: check_number(value, at, 0.0),
+    }
+    stated = [key for key in checks if given.get(key) is not None]
+    return Overrides(**{key: checks[key](given[key], f"{where}: {key}") for key in stated})
