@@ -20,29 +20,29 @@ from .syntax import Token
 
 @dataclass(frozen=True)
 class _Keyword:
-    """A keyword's spellings, the SI value of its English unit, and its possible values in SI."""
+    """A keyword, the SI value of its English unit, and its possible values in SI."""
 
-    spellings: str
+    name: str
     english: float = 1.0
     low: float = 0.0
     high: float = 1.0
 
 
-_THICKNESS = _Keyword("THICKNESS TH", FOOT, 0.0, 10.0)
+_THICKNESS = _Keyword("THICKNESS", FOOT, 0.0, 10.0)
 _SLAB = (
-    _Keyword("CONDUCTIVITY COND", BTU_CONDUCTANCE * FOOT, 1e-5, 1e3),
-    _Keyword("DENSITY DENS", 16.018463, 0.0, 3e4),
-    _Keyword("SPECIFIC-HEAT S-H", 4186.8, 0.0, 3e4),
+    _Keyword("CONDUCTIVITY", BTU_CONDUCTANCE * FOOT, 1e-5, 1e3),
+    _Keyword("DENSITY", 16.018463, 0.0, 3e4),
+    _Keyword("SPECIFIC-HEAT", 4186.8, 0.0, 3e4),
 )
-_RESISTANCE = _Keyword("RESISTANCE RES", 1.0 / BTU_CONDUCTANCE, 0.0, 1e3)
-_INSIDE_FILM = _Keyword("INSIDE-FILM-RES I-F-R INSIDE-FILM-RESI", 1.0 / BTU_CONDUCTANCE, 0.0, 1e3)
-_U_VALUE = _Keyword("U-VALUE U", BTU_CONDUCTANCE, 1e-6, 1e3)
-_GLASS = _Keyword("GLASS-CONDUCT GLASS-CONDUCTANC GLASS-CONDUCTANCE G-C", BTU_CONDUCTANCE, 1e-6, 1e3)
+_RESISTANCE = _Keyword("RESISTANCE", 1.0 / BTU_CONDUCTANCE, 0.0, 1e3)
+_INSIDE_FILM = _Keyword("INSIDE-FILM-RES", 1.0 / BTU_CONDUCTANCE, 0.0, 1e3)
+_U_VALUE = _Keyword("U-VALUE", BTU_CONDUCTANCE, 1e-6, 1e3)
+_GLASS = _Keyword("GLASS-CONDUCT", BTU_CONDUCTANCE, 1e-6, 1e3)
 _FRAME = _Keyword("FRAME-CONDUCT", BTU_CONDUCTANCE, 1e-6, 1e3)
 _FRAME_WIDTH = _Keyword("FRAME-WIDTH", FOOT, 0.0, 10.0)
 _ROUGHNESS = _Keyword("ROUGHNESS", low=1.0, high=6.0)
 _ABSORPTANCE, _FRAME_ABSORPTANCE = _Keyword("ABSORPTANCE"), _Keyword("FRAME-ABS")
-_EMITTANCE, _GROUND = _Keyword("OUTSIDE-EMISS"), _Keyword("GND-REFLECTANCE G-R")
+_EMITTANCE, _GROUND = _Keyword("OUTSIDE-EMISS"), _Keyword("GND-REFLECTANCE")
 
 #: DOE-2's defaults.
 ABSORPTANCE, EMITTANCE, _GLASS_EMITTANCE, _GROUND_REFLECTANCE = 0.7, 0.9, 0.84, 0.2
@@ -115,25 +115,26 @@ class _Object:
     def __init__(self, *nodes: Node) -> None:
         self._nodes, self.label = nodes, f"{nodes[0].statement.command} '{nodes[0].name}'"
 
-    def find(self, spellings: str) -> tuple[Node, str, Token] | None:
-        given = [(node, key) for node in self._nodes for key in spellings.split() if node.token(key)]
-        for node, key in sorted(given, key=lambda pair: pair[1] not in pair[0].given):
-            token = node.token(key)
-            if token:
-                return node, key, token
-        return None
+    def find(self, key: str) -> Node | None:
+        """Return the node that gives a keyword its value, if any does."""
+        nodes = [node for node in self._nodes if node.token(key)]
+        return min(nodes, key=lambda node: key not in node.given, default=None)
 
-    def text(self, spellings: str) -> str:
-        found = self.find(spellings)
-        return found[0].text(found[1]) if found else ""
+    def text(self, key: str) -> str:
+        node = self.find(key)
+        return node.text(key) if node else ""
 
-    def number(self, keyword: _Keyword, default: float | None = None) -> float:
-        """Return a value in SI units. Without a `default`, the keyword is required."""
-        found = self.find(keyword.spellings)
-        if found:
-            return _in_si(keyword, *found)
+    def number(self, keyword: _Keyword, default: float | None = None, item: Token | None = None) -> float:
+        """Return a value, or one `item` of its list, in SI units. Without a `default` it is required."""
+        node = self.find(keyword.name)
+        if node:
+            unit = 1.0 if node.document.metric else keyword.english
+            bounds = keyword.low / unit, keyword.high / unit
+            if item:
+                return node.number_of(item, keyword.name, *bounds) * unit
+            return node.number(keyword.name, None, *bounds) * unit
         if default is None:
-            raise _Missing(f"{keyword.spellings.split()[0]} of {self.label} (give it one)")
+            raise _Missing(f"{keyword.name} of {self.label} (give it one)")
         return default
 
 
@@ -176,8 +177,8 @@ class _Reader:
                 raise _Missing(f"CONSTRUCTION of '{surface.name}' (give it one)")
             construction = self._object("CONSTRUCTION", name)
             kind = construction.text("TYPE").upper()
-            if kind != "U-VALUE" and construction.find("LAYERS LA"):
-                layers = self._layers(construction.text("LAYERS LA"))
+            if kind != "U-VALUE" and construction.find("LAYERS"):
+                layers = self._layers(construction.text("LAYERS"))
             elif kind == "LAYERS":
                 raise _Missing(f"LAYERS of {construction.label} (give it one)")
             else:
@@ -204,52 +205,52 @@ class _Reader:
         return _Object(node, entry) if node else _Object(entry)
 
     def _default(self, name: str, keyword: _Keyword) -> float | None:
-        value = self._library.defaults.get((name.upper(), keyword.spellings.split()[0]))
+        value = self._library.defaults.get((name.upper(), keyword.name))
         return value * (1.0 if self._model.document.metric else keyword.english) if value else None
 
     def _glass(self, window: _Object, surface: Surface) -> tuple[float, float]:
         """Return the conductance (W/m²K) from the outside face to the room, and the outside emittance."""
-        name = window.text("GLASS-TYPE G-T")
+        name = window.text("GLASS-TYPE")
         if window.text("WIN-SPEC-METHOD").upper() == "LAYERS-INPUT" or not name:
             name, what = surface.name, f"the WINDOW-LAYERS of '{surface.name}'"
             code, emittance = "", _GLASS_EMITTANCE
         else:
             glass = self._object("GLASS-TYPE", name)
-            code = "" if glass.text("TYPE").upper() == "SHADING-COEF" else glass.text("GLASS-TYPE-CODE G-T-C")
+            code = "" if glass.text("TYPE").upper() == "SHADING-COEF" else glass.text("GLASS-TYPE-CODE")
             what, emittance = glass.label, glass.number(_EMITTANCE, _GLASS_EMITTANCE)
             # In DOE-2.1E a code below 1000 settles the solar properties alone.
             if not code or (self._model.document.is_21e and code.isdigit() and int(code) < 1000):
                 default = self._default(name, _GLASS)
-                if default or glass.find(_GLASS.spellings):
+                if default or glass.find(_GLASS.name):
                     return glass.number(_GLASS, default), emittance
         for key in filter(None, (name, code)):
             node = self._library.find("GLASS-TYPE", key)
-            if node and _Object(node).find(_GLASS.spellings):
+            if node and _Object(node).find(_GLASS.name):
                 return _Object(node).number(_GLASS), _Object(node).number(_EMITTANCE, emittance)
         raise _NoGlass(f"the conductance of {what}" + (f", code '{code}'" if code else ""))
 
     def _read_layers(self, name: str) -> tuple[Layer, ...]:
         """Return the layers from the outside in, with the inside film."""
         stack = self._object("LAYERS", name)
-        listed = stack.find("MATERIAL MAT")
+        listed = stack.find("MATERIAL")
         if not listed:
             raise _Missing(f"MATERIAL of {stack.label} (give it one)")
-        given = stack.find(_THICKNESS.spellings)
-        thicknesses = _items(given[2]) if given else ()
+        given = stack.find(_THICKNESS.name)
+        thicknesses = given.items(_THICKNESS.name) if given else ()
         layers: list[Layer] = []
         lacking: list[str] = []
-        for index, token in enumerate(_items(listed[2])):
+        for index, token in enumerate(listed.items("MATERIAL")):
             try:
-                material = self._object("MATERIAL", _name(listed[0], token))
+                material = self._object("MATERIAL", _name(listed, token))
             except _NotInLibrary as problem:
                 lacking += problem.args
                 continue
             kind = material.text("TYPE").upper()
-            if kind == "RESISTANCE" or (not kind and material.find(_RESISTANCE.spellings)):
+            if kind == "RESISTANCE" or (not kind and material.find(_RESISTANCE.name)):
                 layers.append(Layer(material.number(_RESISTANCE)))
                 continue
-            if given and index < len(thicknesses) and thicknesses[index].word != "&D":
-                thickness = _in_si(_THICKNESS, *given[:2], thicknesses[index])
+            if index < len(thicknesses) and thicknesses[index].word != "&D":
+                thickness = stack.number(_THICKNESS, item=thicknesses[index])
             else:
                 thickness = material.number(_THICKNESS)
             layers.append(slab(thickness, *map(material.number, _SLAB)))
@@ -260,15 +261,6 @@ class _Reader:
         if not kept:
             raise _Missing(f"any thermal resistance in {stack.label} (give its materials one)")
         return kept
-
-
-def _in_si(keyword: _Keyword, node: Node, key: str, token: Token) -> float:
-    unit = 1.0 if node.document.metric else keyword.english
-    return node.number_of(token, key, keyword.low / unit, keyword.high / unit) * unit
-
-
-def _items(token: Token) -> Sequence[Token]:
-    return token.items if token.kind == "list" else (token,)
 
 
 def _name(node: Node, token: Token) -> str:

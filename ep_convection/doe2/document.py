@@ -81,6 +81,13 @@ class Node:
                     return None
         return token
 
+    def items(self, key: str) -> Sequence[Token]:
+        """Return the items of a keyword's list. A single value is a list of one, and none an empty list."""
+        token = self.token(key)
+        if not token:
+            return ()
+        return token.items if token.kind == "list" else (token,)
+
     def _written(self, key: str) -> Token | None:
         if self.fault:
             raise self.fault.with_traceback(None)
@@ -370,8 +377,7 @@ class _Scope:
 
     def _item(self, node: Node, key: str, place: int) -> Value:
         """Return a keyword's value, or that at one `place` of its list, counted from 1."""
-        token = node.token(key)
-        items = (token.items if token.kind == "list" else (token,)) if token else ()
+        token, items = node.token(key), node.items(key)
         if place > max(len(items), 1):
             raise Unresolved(f"the {key} of {node.label} has no value number {place}")
         if token:

@@ -23,22 +23,35 @@ COMMANDS = {
     )
     for spelling in spellings.split()
 }
+#: The keywords that are read, by their other spellings.
 _KEYWORDS = {
     "ABS": "ABSORPTANCE",
     "AZ": "AZIMUTH",
+    "COND": "CONDUCTIVITY",
     "CONS": "CONSTRUCTION",
     "D": "DEPTH",
+    "DENS": "DENSITY",
     "F-M": "FLOOR-MULTIPLIER",
+    "G-C": "GLASS-CONDUCT",
+    "G-R": "GND-REFLECTANCE",
     "G-T": "GLASS-TYPE",
+    "G-T-C": "GLASS-TYPE-CODE",
+    "GLASS-CONDUCTANC": "GLASS-CONDUCT",
     "H": "HEIGHT",
+    "I-F-R": "INSIDE-FILM-RES",
+    "INSIDE-FILM-RESI": "INSIDE-FILM-RES",
     "LA": "LAYERS",
     "LOC": "LOCATION",
     "M": "MULTIPLIER",
     "MAT": "MATERIAL",
     "O-E": "OUTSIDE-EMISS",
+    "RES": "RESISTANCE",
     "RO": "ROUGHNESS",
+    "S-H": "SPECIFIC-HEAT",
     "T-P1": "TERRAIN-PAR1",
     "T-P2": "TERRAIN-PAR2",
+    "TH": "THICKNESS",
+    "U": "U-VALUE",
     "W": "WIDTH",
     "W-H": "WS-HEIGHT",
     "W-T-P1": "WS-TERRAIN-PAR1",
@@ -138,7 +151,8 @@ def full_keyword(spelling: str) -> str:
     >>> full_keyword("az"), full_keyword("SHADING-DIVISIONS")
     ('AZIMUTH', 'SHADING-DIVISION')
     """
-    return _KEYWORDS.get(spelling.upper(), spelling.upper()[:16])
+    key = spelling.upper()[:16]
+    return _KEYWORDS.get(key, key)
 
 
 def read_statements(source: Source) -> list[Statement]:

@@ -162,3 +162,19 @@ def test_a_surface_without_a_construction_is_not_looked_for_in_the_library(tmp_p
     write(tmp_path / "model.BDL", echo(text))
     warnings = " ".join(read_envelope(write(tmp_path / "model.inp", text)).warnings)
     assert "CONSTRUCTION of 'Way in' (give it one)" in warnings and "echo" not in warnings
+
+
+def test_a_short_keyword_overrules_the_full_one_that_like_hands_down(tmp_path):
+    text = """INPUT ..
+        Thin = MATERIAL THICKNESS = 0.25 CONDUCTIVITY = 0.5 DENSITY = 100 SPECIFIC-HEAT = 0.2 ..
+        Thick = MATERIAL LIKE Thin TH = 1 ..
+        Stack = LAYERS MATERIAL = (Thick) INSIDE-FILM-RESISTANCE = 0.5 ..
+        Block = CONSTRUCTION LAYERS = Stack ..
+        Sheet = CONSTRUCTION U-VALUE = 1 ..
+        Panel = CONSTRUCTION LIKE Sheet U = 0.1 ..
+        SPACE SHAPE = BOX WIDTH = 40 DEPTH = 20 HEIGHT = 10 ..
+        South = EXTERIOR-WALL CONSTRUCTION = Block LOCATION = FRONT ..
+        North = EXTERIOR-WALL CONSTRUCTION = Panel LOCATION = BACK ..
+        END .."""
+    found = pieces(read_envelope(write(tmp_path / "model.inp", text)))
+    assert found == {"South": approx([1 / (1 / 0.5 + 0.5), 400]), "North": approx([0.1, 400])}
