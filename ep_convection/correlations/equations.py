@@ -65,7 +65,7 @@ _OPERATORS = str.maketrans({"·": "*", "−": "-", "^": "**", "≤": "<=", "≥"
 
 
 @dataclass(frozen=True)
-class Case:
+class Branch:
     """An expression, and when it applies: "if ...", `OTHERWISE`, or an empty text for always."""
 
     expression: str
@@ -77,7 +77,7 @@ class Definition:
     """A symbol's value. The first case that applies is taken."""
 
     symbol: str
-    cases: tuple[Case, ...]
+    cases: tuple[Branch, ...]
     #: Whether it comes from the docstring of another function than the correlation's.
     borrowed: bool = False
 
@@ -131,7 +131,7 @@ def syntax_tree(text: str) -> ast.expr:
 def _read(function: Any) -> dict[str, Definition]:
     """Return the definitions in a function's docstring. They come before those that it refers to."""
     section = _SECTION.search(inspect.getdoc(function) or "")
-    cases: dict[str, list[Case]] = {}
+    cases: dict[str, list[Branch]] = {}
     borrowed: dict[str, Definition] = {}
     for line in dedent(section[1]).splitlines() if section else ():
         if reference := _REFERENCE.fullmatch(line):
@@ -144,7 +144,7 @@ def _read(function: Any) -> dict[str, Definition]:
                 renamed = _edited(item, _substitution({old: new} if new else {}))
                 borrowed.setdefault(symbol, replace(renamed, borrowed=True))
         elif case := _CASE.fullmatch(line):
-            cases.setdefault(case[1] or next(reversed(cases)), []).append(Case(case[2], case[3] or ""))
+            cases.setdefault(case[1] or next(reversed(cases)), []).append(Branch(case[2], case[3] or ""))
         else:
             raise ValueError(f"{function.__name__}: cannot read the line '{line}' of its equation.")
     return borrowed | {symbol: Definition(symbol, tuple(listed)) for symbol, listed in cases.items()}
@@ -155,7 +155,7 @@ def _with_constants(known: Mapping[str, Definition], constants: Mapping[str, flo
     numbers = {name: f"{value:.10g}".replace("-", "−", value < 0.0) for name, value in constants.items()}
     conditions = " ".join(case.when for item in known.values() for case in item.cases)
     if numbers.keys() & _NAME.findall(conditions):
-        return {**known, **{name: Definition(name, (Case(text),)) for name, text in numbers.items()}}
+        return {**known, **{name: Definition(name, (Branch(text),)) for name, text in numbers.items()}}
     put_in = _substitution(numbers)
 
     def tidied(text: str) -> str:
@@ -170,4 +170,6 @@ def _substitution(texts: Mapping[str, str]) -> Callable[[str], str]:
 
 
 def _edited(definition: Definition, edit: Callable[[str], str]) -> Definition:
-    return replace(definition, cases=tuple(Case(edit(c.expression), edit(c.when)) for c in definition.cases))
+    return replace(
+        definition, cases=tuple(Branch(edit(c.expression), edit(c.when)) for c in definition.cases)
+    )

@@ -11,7 +11,7 @@ from ..errors import InputError, some_of
 from ..geometry.surface import Surface
 from ..roof.conduction import Layer, slab
 from ..roof.envelope import Element
-from .document import Node
+from .document import BdlNode
 from .expressions import Unresolved
 from .libraries import Library
 from .reader import BdlModel
@@ -112,10 +112,10 @@ class Assemblies:
 class _Object:
     """An object's own keywords, then those of its library entry, then the model's SET-DEFAULT."""
 
-    def __init__(self, *nodes: Node) -> None:
+    def __init__(self, *nodes: BdlNode) -> None:
         self._nodes, self.label = nodes, f"{nodes[0].statement.command} '{nodes[0].name}'"
 
-    def find(self, key: str) -> Node | None:
+    def find(self, key: str) -> BdlNode | None:
         """Return the node that gives a keyword its value, if any does."""
         nodes = [node for node in self._nodes if node.token(key)]
         return min(nodes, key=lambda node: key not in node.given, default=None)
@@ -263,7 +263,7 @@ class _Reader:
         return kept
 
 
-def _name(node: Node, token: Token) -> str:
+def _name(node: BdlNode, token: Token) -> str:
     try:
         return str(node.document.resolve(token, node))
     except Unresolved as reason:

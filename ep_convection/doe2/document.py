@@ -15,8 +15,8 @@ from functools import cached_property
 
 from ..constants import FOOT
 from ..errors import InputError
-from .expressions import NO_VALUE, NUMBER, Literal, Unresolved, Value, evaluate
-from .syntax import COMMANDS, DATA_COMMANDS, Source, Statement, Token, full_keyword, read_statements
+from .expressions import NO_VALUE, NUMBER, StarredText, Unresolved, Value, evaluate
+from .syntax import COMMANDS, DATA_COMMANDS, BdlStatement, Source, Token, full_keyword, read_statements
 
 SITE_COMMANDS = ("BUILDING-LOCATION", "SITE-PARAMETERS", "BUILD-PARAMETERS")
 
@@ -41,13 +41,13 @@ class ObjectError(InputError):
 
 
 @dataclass(eq=False)
-class Node:
+class BdlNode:
     """One object. Its numbers are in the file's own units."""
 
-    document: "Document"
-    statement: Statement
-    parent: "Node | None"
-    like: "Node | None"
+    document: "BdlDocument"
+    statement: BdlStatement
+    parent: "BdlNode | None"
+    like: "BdlNode | None"
     #: What the statement says, or takes over by LIKE.
     given: Mapping[str, Token]
     #: What SET-DEFAULT had put in force.
@@ -149,7 +149,7 @@ class Node:
         value = self.value(key)
         return f"{value:g}" if isinstance(value, float) else value if isinstance(value, str) else ""
 
-    def refer(self, key: str) -> "Node | None":
+    def refer(self, key: str) -> "BdlNode | None":
         """Return the object that a keyword such as CONSTRUCTION or POLYGON points to, if the file has it."""
         return self.document.named.get((key, self.text(key).upper()))
 
@@ -180,30 +180,30 @@ class Node:
             ) from None
 
 
-class Document:
+class BdlDocument:
     """The building description of a BDL file: all that stands before its first END.
 
     `default_of` gives DOE-2's own default for a keyword of an object, or None if it does not know it.
     """
 
     def __init__(
-        self, source: Source, default_of: Callable[[Node, str], Value | None] = lambda node, key: None
+        self, source: Source, default_of: Callable[[BdlNode, str], Value | None] = lambda node, key: None
     ) -> None:
         self.source = source
         self.default_of = default_of
-        self.nodes: list[Node] = []
+        self.nodes: list[BdlNode] = []
         #: The named objects, by command and name in capitals.
-        self.named: dict[tuple[str, str], Node] = {}
+        self.named: dict[tuple[str, str], BdlNode] = {}
         #: Whether a number that was asked for came from an {expression}.
         self.used_expression = False
         #: What has been assumed of the values asked for so far, and of which objects.
-        self.assumptions: dict[str, dict[Node, None]] = defaultdict(dict)
+        self.assumptions: dict[str, dict[BdlNode, None]] = defaultdict(dict)
         self._parameters: dict[str, list[Token]] = defaultdict(list)
-        self._resolved: dict[tuple[int, int, Node], Value | Unresolved | InputError] = {}
+        self._resolved: dict[tuple[int, int, BdlNode], Value | Unresolved | InputError] = {}
         self._depth = 0
         *statements, self.end = read_statements(source)
         defaults: dict[tuple[str, str], Mapping[str, Token]] = defaultdict(dict)
-        latest: dict[str, Node] = {}
+        latest: dict[str, BdlNode] = {}
         for statement in statements:
             values = statement.values
             if statement.command == "PARAMETER":
@@ -216,7 +216,7 @@ class Document:
                 scope = (command, values["TYPE"].word if "TYPE" in values else "")
                 defaults[scope] = {**defaults[scope], **self._inherited(statement, command)[1]}
 
-    def all(self, *commands: str) -> list[Node]:
+    def all(self, *commands: str) -> list[BdlNode]:
         """Return the objects of some commands, in the file's order."""
         return [node for node in self.nodes if node.statement.command in commands]
 
@@ -248,7 +248,7 @@ class Document:
             return False
         return bool(self.all("BUILDING-LOCATION")) or any(n.token("PROGRAM") for n in self.all("INPUT"))
 
-    def resolve(self, token: Token, node: Node) -> Value:
+    def resolve(self, token: Token, node: BdlNode) -> Value:
         """Return what a token stands for in one object, or raise `Unresolved`."""
         place = (token.start, token.end, node)
         if place not in self._resolved:
@@ -267,7 +267,7 @@ class Document:
             raise result.with_traceback(None)
         return result
 
-    def _work_out(self, token: Token, node: Node) -> Value:
+    def _work_out(self, token: Token, node: BdlNode) -> Value:
         if token.kind == "list":
             if len(token.items) != 1:
                 raise Unresolved("it is a list")
@@ -283,12 +283,12 @@ class Document:
             self.used_expression |= isinstance(value, float)
             return value
         if token.kind == "text":
-            return Literal(token.text)
+            return StarredText(token.text)
         if NUMBER.fullmatch(token.word):
             return float(token.word)
         return self.parameter(token.text, node) if token.text.upper() in self._parameters else token.text
 
-    def parameter(self, name: str, node: Node) -> Value:
+    def parameter(self, name: str, node: BdlNode) -> Value:
         """Return the value that a PARAMETER has where an object stands, or raise `Unresolved`."""
         tokens = self._parameters.get(name.upper())
         if not tokens:
@@ -296,7 +296,7 @@ class Document:
         token = next((t for t in reversed(tokens) if t.start < node.statement.start), tokens[0])
         return token.text if token.text.upper() == name.upper() else self.resolve(token, node)
 
-    def _inherited(self, statement: Statement, command: str) -> tuple[Node | None, dict[str, Token]]:
+    def _inherited(self, statement: BdlStatement, command: str) -> tuple[BdlNode | None, dict[str, Token]]:
         """Return the object that a statement is LIKE, and the values of both."""
         if "LIKE" not in statement.values:
             return None, statement.values
@@ -310,9 +310,9 @@ class Document:
 
     def _add(
         self,
-        statement: Statement,
+        statement: BdlStatement,
         defaults: Mapping[tuple[str, str], Mapping[str, Token]],
-        latest: dict[str, Node],
+        latest: dict[str, BdlNode],
     ) -> None:
         command = statement.command
         try:
@@ -323,7 +323,7 @@ class Document:
         in_force = defaults[command, ""]
         if "TYPE" in given:
             in_force = {**in_force, **defaults[command, given["TYPE"].word]}
-        node = Node(self, statement, latest.get(_PARENTS.get(command, "")), like, given, in_force, fault)
+        node = BdlNode(self, statement, latest.get(_PARENTS.get(command, "")), like, given, in_force, fault)
         if command in _PARENTS and command != "SPACE" and not node.parent:
             raise node.error(f"it follows no {_PARENTS[command]}. Move it below the one it belongs to.")
         twin = self.named.setdefault((command, node.name.upper()), node) if node.name else node
@@ -343,7 +343,7 @@ class Document:
 class _Scope:
     """What the expressions of one object can look up."""
 
-    node: Node
+    node: BdlNode
 
     def parameter(self, name: str) -> Value:
         return self.node.document.parameter(name, self.node)
@@ -362,7 +362,7 @@ class _Scope:
             node = found
         return self._item(node, full_keyword(path[-1][0]), path[-1][1])
 
-    def _first(self, start: int | str) -> Node:
+    def _first(self, start: int | str) -> BdlNode:
         node = self.node
         if isinstance(start, str):
             found = node.document.all(COMMANDS.get(start.upper(), ""))
@@ -375,7 +375,7 @@ class _Scope:
             node = node.parent
         return node
 
-    def _item(self, node: Node, key: str, place: int) -> Value:
+    def _item(self, node: BdlNode, key: str, place: int) -> Value:
         """Return a keyword's value, or that at one `place` of its list, counted from 1."""
         token, items = node.token(key), node.items(key)
         if place > max(len(items), 1):

@@ -18,7 +18,7 @@ from ..selection.assign import Assignment
 from ..selection.options import ConvectionSelection
 from .film import LOCAL, is_native
 from .reader import BdlModel, is_above_ground, listed
-from .syntax import LINE_END, Source, Statement
+from .syntax import LINE_END, BdlStatement, Source
 
 COLUMNS = 80  # BDL reads no further
 _FORMAT = "1"
@@ -39,7 +39,7 @@ class Edit:
     text: str
 
 
-def set_value(statement: Statement, key: str, value: str) -> Edit:
+def set_value(statement: BdlStatement, key: str, value: str) -> Edit:
     """Return the edit that gives a statement's keyword a value."""
     token = statement.values.get(key)
     if token:

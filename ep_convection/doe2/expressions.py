@@ -28,7 +28,7 @@ Value = float | str | Blank
 NUMBER = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[Ee][+-]?\d+)?", re.ASCII)
 
 
-class Literal(str):
+class StarredText(str):
     """The value of a keyword that takes *text*. A ``switch`` sees only its first four characters."""
 
 
@@ -36,7 +36,7 @@ class Unresolved(Exception):
     """A value cannot be worked out. The message says why."""
 
 
-class Scope(Protocol):
+class ModelView(Protocol):
     """The model, as seen from the object whose keyword is being worked out."""
 
     def parameter(self, name: str) -> Value:
@@ -61,7 +61,7 @@ class _Code:
 
 
 _Operand = Value | _Code
-_Term = Callable[[Scope], _Operand]
+_Term = Callable[[ModelView], _Operand]
 
 _OPERATOR_WORDS = {
     **{"EQ": "==", "NE": "!=", "LT": "<", "LE": "<=", "GT": ">", "GE": ">="},
@@ -119,7 +119,7 @@ _LOOK_UPS = {
 _OTHER_LOCATIONS = re.compile(r"BOTTOM|FRONT|BACK|LEFT|RIGHT|SPACE-V\d+")
 
 
-def evaluate(text: str, scope: Scope) -> Value:
+def evaluate(text: str, scope: ModelView) -> Value:
     """Return the value of an expression, given without its braces."""
     try:
         value = _parsed(text)(scope)
@@ -238,7 +238,7 @@ class _Parser:
             otherwise = result if None in labels else otherwise
         self.expect("ENDSWITCH")
 
-        def chosen(scope: Scope) -> _Operand:
+        def chosen(scope: ModelView) -> _Operand:
             value = subject(scope)
             return next((term for label, term in cases if _equal(value, label(scope))), otherwise)(scope)
 
@@ -246,7 +246,7 @@ class _Parser:
 
 
 def _failing(reason: str) -> _Term:
-    def fail(_: Scope) -> _Operand:
+    def fail(_: ModelView) -> _Operand:
         raise Unresolved(reason)
 
     return fail
@@ -278,7 +278,7 @@ def _is_true(value: _Operand) -> bool:
 
 def _equal(left: _Operand, right: _Operand) -> bool:
     if isinstance(left, str) and isinstance(right, str):
-        size = 4 if isinstance(left, Literal) or isinstance(right, Literal) else None
+        size = 4 if isinstance(left, StarredText) or isinstance(right, StarredText) else None
         return left[:size].rstrip().upper() == right[:size].rstrip().upper()
     if isinstance(left, Blank) or isinstance(right, Blank):
         return left is right
@@ -289,7 +289,7 @@ def _equal(left: _Operand, right: _Operand) -> bool:
     return math.isclose(_number(left), _number(right), rel_tol=1e-7)  # DOE-2 has single precision
 
 
-def _call(spelled: str, arguments: Sequence[_Operand], scope: Scope) -> _Operand:
+def _call(spelled: str, arguments: Sequence[_Operand], scope: ModelView) -> _Operand:
     name = spelled.upper()
     if name in _FUNCTIONS:
         function, assumption = _FUNCTIONS[name]

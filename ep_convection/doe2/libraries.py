@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..errors import InputError, flag
 from ..files import decode, read_bytes
-from .document import Document, Node
+from .document import BdlDocument, BdlNode
 from .syntax import LINE_END, Source
 
 #: The commands that are looked up, by the ways in which an entry's first line spells them.
@@ -52,9 +52,9 @@ class Library:
     warnings: list[str] = field(default_factory=list)
     #: The conductances that DOE-2 took by default, in the model's units, by name in capitals and keyword.
     defaults: dict[tuple[str, str], float] = field(default_factory=dict)
-    _entries: dict[tuple[str, str], Node | _Entry] = field(default_factory=dict)
+    _entries: dict[tuple[str, str], BdlNode | _Entry] = field(default_factory=dict)
 
-    def find(self, command: str, name: str) -> Node | None:
+    def find(self, command: str, name: str) -> BdlNode | None:
         """Return an object, if some file has it. Its numbers are in the units of its own document."""
         key = command, name.upper()
         entry = self._entries.get(key)
@@ -62,7 +62,7 @@ class Library:
             head = f'{_units(entry.metric)} "{name}" = {command}'
             numbers, texts = zip(*entry.lines, strict=True)
             source = Source(entry.path, "\n".join([head, *texts[1:], "END .."]), numbers)
-            entry = self._entries[key] = Document(source).all(command)[0]
+            entry = self._entries[key] = BdlDocument(source).all(command)[0]
         return entry
 
 
@@ -77,7 +77,7 @@ def find_echo(model: Path) -> Path | None:
         return None
 
 
-def read_library(model: Document, versions: Iterable[Source], given: Sequence[Path] = ()) -> Library:
+def read_library(model: BdlDocument, versions: Iterable[Source], given: Sequence[Path] = ()) -> Library:
     """Read a model's echo, and then the `given` files, of which a later one overrules an earlier one.
 
     The echo is up to date if it lists one of the `versions` of the model's text.
@@ -129,7 +129,7 @@ def _add_given(library: Library, path: Path, metric: bool) -> None:
         return
     # An INPUT statement of the file's own comes first, and so decides the units.
     text = "\n".join(text for _, text in lines)
-    document = Document(Source(path, f"{text}\n{_units(metric)}\nEND .."))
+    document = BdlDocument(Source(path, f"{text}\n{_units(metric)}\nEND .."))
     nodes = document.all(*_COMMANDS.values())
     if not nodes:
         raise InputError(

@@ -11,7 +11,7 @@ import re
 from dataclasses import dataclass
 
 from ..geometry.surface import Point, area_vector, bearing, face_axes, placed, turned
-from .document import Corner, Document, Node
+from .document import BdlDocument, BdlNode, Corner
 from .expressions import NO_VALUE, Value
 
 #: The sides of a four-sided plan, counter-clockwise from its first vertex.
@@ -50,7 +50,7 @@ class Frame:
         x, y, z = turned(local, self.azimuth)
         return self.origin[0] + x, self.origin[1] + y, self.origin[2] + z
 
-    def child(self, node: Node) -> "Frame":
+    def child(self, node: BdlNode) -> "Frame":
         """Return the system of an object that stands in this one."""
         suffix = "-REF" if node.statement.command == "FIXED-SHADE" else ""
         x, y, z = (node.number(axis + suffix) for axis in "XYZ")
@@ -58,7 +58,7 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Panel:
+class FlatShape:
     """A flat shape, with its corners counter-clockwise in the coordinates of its own plane."""
 
     frame: Frame
@@ -72,30 +72,30 @@ class Panel:
         return tuple((x * unit, y * unit, z * unit) for x, y, z in points)
 
 
-def place_building(document: Document) -> Frame:
+def place_building(document: BdlDocument) -> Frame:
     """Return the coordinate system of the building."""
     x, y, azimuth = (document.setting(key, 0.0) for key in ("X-REF", "Y-REF", "AZIMUTH"))
     return Frame((x, y, 0.0), azimuth)
 
 
-def place_space(space: Node, building: Frame) -> Frame:
+def place_space(space: BdlNode, building: Frame) -> Frame:
     """Return the coordinate system of a SPACE."""
     return (building.child(space.parent) if space.parent else building).child(space)
 
 
-def place_panel(node: Node, frame: Frame) -> Panel:
+def place_shape(node: BdlNode, frame: Frame) -> FlatShape:
     """Return a wall, a roof or a shade, given the coordinate system in which it stands."""
-    return Panel(frame.child(node), node.number("TILT", None, 0, 180), _outline(node))
+    return FlatShape(frame.child(node), node.number("TILT", None, 0, 180), _outline(node))
 
 
-def place_opening(node: Node, wall: Panel) -> Panel:
+def place_opening(node: BdlNode, wall: FlatShape) -> FlatShape:
     """Return the glazed part of a WINDOW, or a DOOR, in its wall."""
     corners = _outline(node)
     x, y = node.number("X"), node.number("Y")
-    return Panel(wall.frame, wall.tilt, [(x + u, y + v) for u, v in corners])
+    return FlatShape(wall.frame, wall.tilt, [(x + u, y + v) for u, v in corners])
 
 
-def place_buried(node: Node, building: Frame) -> Panel:
+def place_buried(node: BdlNode, building: Frame) -> FlatShape:
     """Return an underground wall or floor: the side of its space that its LOCATION names, or else the floor.
 
     A space without a shape gives a point at its origin.
@@ -104,15 +104,15 @@ def place_buried(node: Node, building: Frame) -> Panel:
     assert space
     frame = place_space(space, building)
     if _shape(space) == "NO-SHAPE":
-        return Panel(frame, 0.0, _rectangle(0.0, 0.0))
+        return FlatShape(frame, 0.0, _rectangle(0.0, 0.0))
     if _location(node) in ("", *_LIDS):
-        return Panel(Frame(frame.origin, frame.azimuth + 180.0), 0.0, _plan(node, space))
+        return FlatShape(Frame(frame.origin, frame.azimuth + 180.0), 0.0, _plan(node, space))
     edge = _edge(node)
     side = Frame(frame.point((*edge.start, 0.0)), frame.azimuth + edge.heading + 90.0)
-    return Panel(side, 90.0, _rectangle(edge.length, space.number("HEIGHT", low=0)))
+    return FlatShape(side, 90.0, _rectangle(edge.length, space.number("HEIGHT", low=0)))
 
 
-def default_of(node: Node, key: str) -> Value | None:
+def default_of(node: BdlNode, key: str) -> Value | None:
     """Return what DOE-2 takes for a keyword that the file leaves out, or None if that is not known."""
     command, found = node.statement.command, None
     if node.token("LIBRARY-ENTRY"):
@@ -128,7 +128,7 @@ def default_of(node: Node, key: str) -> Value | None:
     return _CONSTANTS.get(command, {}).get(key) if found is None else found
 
 
-def _floor_default(floor: Node, key: str) -> Value | None:
+def _floor_default(floor: BdlNode, key: str) -> Value | None:
     match key:
         case "SHAPE":
             return "POLYGON" if floor.token("POLYGON") else "NO-SHAPE"
@@ -139,7 +139,7 @@ def _floor_default(floor: Node, key: str) -> Value | None:
     return None
 
 
-def _space_default(space: Node, key: str) -> Value | None:
+def _space_default(space: BdlNode, key: str) -> Value | None:
     floor = space.parent
     match key:
         case "X" | "Y" | "AZIMUTH" if _location(space) not in ("", *_WHOLE_FLOOR):
@@ -169,7 +169,7 @@ def _space_default(space: Node, key: str) -> Value | None:
     return None
 
 
-def _wall_default(wall: Node, key: str) -> Value | None:
+def _wall_default(wall: BdlNode, key: str) -> Value | None:
     space = wall.parent
     assert space
     if key == "DEG-FROM-NORTH":
@@ -189,7 +189,7 @@ def _wall_default(wall: Node, key: str) -> Value | None:
     return {"X": x, "Y": y, "AZIMUTH": edge.heading + 90.0, "TILT": 90.0, "WIDTH": edge.length}.get(key)
 
 
-def _free_default(wall: Node, space: Node, key: str) -> Value | None:
+def _free_default(wall: BdlNode, space: BdlNode, key: str) -> Value | None:
     """Return a default of a wall without a LOCATION."""
     if key == "TILT":
         kind = wall.text("SURFACE-TYPE").upper() or ("ROOF" if wall.statement.head.word == "ROOF" else "WALL")
@@ -208,7 +208,7 @@ def _free_default(wall: Node, space: Node, key: str) -> Value | None:
     return None
 
 
-def _lid_default(wall: Node, space: Node, key: str, top: bool) -> Value | None:
+def _lid_default(wall: BdlNode, space: BdlNode, key: str, top: bool) -> Value | None:
     """Return a default of a surface at TOP or BOTTOM. Seen from below, a plan has x and y exchanged."""
     match key:
         case "Z" if top:
@@ -225,7 +225,7 @@ def _lid_default(wall: Node, space: Node, key: str, top: bool) -> Value | None:
     return None
 
 
-def _centred(opening: Node, key: str) -> float:
+def _centred(opening: BdlNode, key: str) -> float:
     """Return the X or Y that puts a window or a door in the middle of its wall.
 
     The Dictionary centres a door's Y too, but DOE-2.3's echo shows that it takes 0.
@@ -240,25 +240,25 @@ def _centred(opening: Node, key: str) -> float:
     return start
 
 
-def _location(node: Node) -> str:
+def _location(node: BdlNode) -> str:
     return node.text("LOCATION").upper()
 
 
-def _shape(node: Node) -> str:
+def _shape(node: BdlNode) -> str:
     return node.text("SHAPE").upper()
 
 
-def _is_plenum(space: Node) -> bool:
+def _is_plenum(space: BdlNode) -> bool:
     return space.text("ZONE-TYPE").upper() == "PLENUM" or _location(space) == "PLENUM-SPACE"
 
 
-def _fills_floor(space: Node, key: str) -> bool:
+def _fills_floor(space: BdlNode, key: str) -> bool:
     """Whether a space takes a keyword of its shape from its floor."""
     own_plan = key == "AREA" and any(map(space.token, ("POLYGON", "WIDTH", "DEPTH")))
     return _location(space) in _WHOLE_FLOOR and not own_plan
 
 
-def _of_floor(space: Node, key: str, own_key: str) -> float:
+def _of_floor(space: BdlNode, key: str, own_key: str) -> float:
     assert space.parent
     if space.parent.value(key) is None:
         raise space.error(f"it has no {own_key}, and its floor has no {key}. Give one of them.")
@@ -272,7 +272,7 @@ class _Edge:
     heading: float
 
 
-def _edge(node: Node) -> _Edge:
+def _edge(node: BdlNode) -> _Edge:
     """Return the edge of its parent's plan at which the LOCATION of a space or a wall lies."""
     location, owner, token = _location(node), node.parent, node.token("LOCATION")
     parent = "FLOOR" if node.statement.command == "SPACE" else "SPACE"
@@ -307,7 +307,7 @@ def _is_boxlike(corners: list[Corner]) -> bool:
     return left <= right and corners == [(left, front), (right, front), (right, back), (left, back)]
 
 
-def _plan(user: Node, owner: Node) -> list[Corner]:
+def _plan(user: BdlNode, owner: BdlNode) -> list[Corner]:
     """Return the plan of the floor or space `owner`, on which the LOCATION of `user` relies."""
     if _shape(owner) == "BOX":
         return _rectangle(owner.number("WIDTH", low=0), owner.number("DEPTH", low=0))
@@ -321,7 +321,7 @@ def _plan(user: Node, owner: Node) -> list[Corner]:
     return corners
 
 
-def _outline(node: Node) -> list[Corner]:
+def _outline(node: BdlNode) -> list[Corner]:
     """Return the shape of a wall, a shade, a window or a door, in its own plane."""
     command, space = node.statement.command, node.parent
     shape = _shape(node) if command in _SHADES else ""
@@ -341,7 +341,7 @@ def _rectangle(width: float, height: float) -> list[Corner]:
     return [(0.0, 0.0), (width, 0.0), (width, height), (0.0, height)]
 
 
-def _polygon(user: Node) -> list[Corner]:
+def _polygon(user: BdlNode) -> list[Corner]:
     if not user.text("POLYGON"):
         raise user.error("it has no POLYGON. Give it one.")
     polygon = user.refer("POLYGON")

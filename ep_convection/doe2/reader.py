@@ -11,15 +11,15 @@ from ..correlations.air import Site
 from ..correlations.inputs import ROUGHNESS_NAMES
 from ..errors import InputError
 from ..geometry.surface import Face, Scene, Surface
-from .document import SITE_COMMANDS, Document, Node, ObjectError
+from .document import SITE_COMMANDS, BdlDocument, BdlNode, ObjectError
 from .placement import (
+    FlatShape,
     Frame,
-    Panel,
     default_of,
     place_building,
     place_buried,
     place_opening,
-    place_panel,
+    place_shape,
     place_space,
 )
 from .syntax import Source
@@ -38,7 +38,7 @@ _SECOND_RUN = re.compile(
 class Space:
     """The SPACE behind a surface, and the height at which DOE-2 takes its wind."""
 
-    node: Node
+    node: BdlNode
     #: Height (m) of the space's origin: its Z, with its floor's. The DOE-2.2 Dictionary
     #: (SITE-PARAMETERS) sets the local wind by this. It is 0 on a ground floor and below 0 in a basement,
     #: and the Dictionary does not say what wind DOE-2 takes there.
@@ -51,17 +51,17 @@ class Space:
 class BdlModel:
     """A DOE-2 model's outdoor surfaces, and the statements that they come from."""
 
-    document: Document
+    document: BdlDocument
     scene: Scene
     site: Site
-    nodes: Mapping[Surface, Node]
+    nodes: Mapping[Surface, BdlNode]
     #: The construction of each opaque surface whose ROUGHNESS the file settles.
-    constructions: Mapping[Surface, Node]
+    constructions: Mapping[Surface, BdlNode]
     warnings: Sequence[str]
     #: The space of each surface, windows and doors included.
     spaces: Mapping[Surface, Space]
     #: The surfaces and shades that are not in `scene` because they could not be resolved, each with why.
-    unresolved: Mapping[Node, InputError]
+    unresolved: Mapping[BdlNode, InputError]
     #: The warnings about an unknown ROUGHNESS. They bear on tags alone, since the reader knows no library.
     tag_warnings: Sequence[str]
 
@@ -71,7 +71,7 @@ def read_model(source: Source) -> BdlModel:
 
     A surface that cannot be resolved is left out with a warning. If that leaves none, its fault is raised.
     """
-    document = Document(source, default_of)
+    document = BdlDocument(source, default_of)
     building = place_building(document)
     found = _Found(document)
     for node in document.all("EXTERIOR-WALL", "WINDOW", "DOOR", "BUILDING-SHADE", "FIXED-SHADE"):
@@ -97,7 +97,7 @@ def read_model(source: Source) -> BdlModel:
     )
 
 
-def listed(nodes: Sequence[Node], most: int = _EXAMPLES) -> str:
+def listed(nodes: Sequence[BdlNode], most: int = _EXAMPLES) -> str:
     """Name the first few of some objects, with their lines."""
     more = len(nodes) - most
     shown = (f"'{n.name}' (line {n.line})" if n.name else f"line {n.line}" for n in nodes[:most])
@@ -109,7 +109,7 @@ def is_above_ground(surface: Surface) -> bool:
     return surface.height > 1e-6
 
 
-def _buried(document: Document, building: Frame) -> list[Face]:
+def _buried(document: BdlDocument, building: Frame) -> list[Face]:
     """Return the walls and floors that lie against the earth, as far as they can be placed."""
     faces = []
     for node in document.all("INTERIOR-WALL"):
@@ -119,7 +119,7 @@ def _buried(document: Document, building: Frame) -> list[Face]:
     return faces
 
 
-def _site(document: Document) -> Site:
+def _site(document: BdlDocument) -> Site:
     """Restate DOE-2's profile, wind ∝ PAR1·(z / 10 m)^PAR2 on site and at the station, as a `Site`."""
     for node in document.all(*SITE_COMMANDS):
         token = node.token("WS-HEIGHT-LIST")
@@ -142,22 +142,22 @@ def _site(document: Document) -> Site:
 class _Found:
     """The surfaces and shades of a document, gathered in the file's order."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: BdlDocument) -> None:
         self.document = document
-        self.nodes: dict[Surface, Node] = {}
+        self.nodes: dict[Surface, BdlNode] = {}
         self.shades: list[Face] = []
-        self.constructions: dict[Surface, Node] = {}
+        self.constructions: dict[Surface, BdlNode] = {}
         #: Of each base surface.
         self.spaces: dict[Surface, Space] = {}
-        self.unresolved: dict[Node, InputError] = {}
+        self.unresolved: dict[BdlNode, InputError] = {}
         #: Opaque surfaces whose construction is not even known by name.
-        self.without_construction: dict[Node, InputError] = {}
-        self.empty: list[Node] = []
-        self._walls: dict[Node | None, tuple[Surface, Panel]] = {}
+        self.without_construction: dict[BdlNode, InputError] = {}
+        self.empty: list[BdlNode] = []
+        self._walls: dict[BdlNode | None, tuple[Surface, FlatShape]] = {}
         self._unnamed: Counter[str] = Counter()
-        self._names: dict[str, Node] = {}
+        self._names: dict[str, BdlNode] = {}
 
-    def add(self, node: Node, building: Frame) -> None:
+    def add(self, node: BdlNode, building: Frame) -> None:
         command = node.statement.command
         if command in ("WINDOW", "DOOR") and node.parent not in self._walls:
             if node.parent in self.unresolved:
@@ -166,8 +166,8 @@ class _Found:
         name = self._name(node)
         try:
             if command.endswith("-SHADE"):
-                panel = place_panel(node, Frame() if command == "FIXED-SHADE" else building)
-                shade = Face(name, panel.vertices(self.document.unit))
+                shape = place_shape(node, Frame() if command == "FIXED-SHADE" else building)
+                shade = Face(name, shape.vertices(self.document.unit))
                 if shade.area >= _SMALLEST_AREA:
                     self.shades.append(shade)
             else:
@@ -175,7 +175,7 @@ class _Found:
         except InputError as error:
             self.unresolved[node] = error
 
-    def _name(self, node: Node) -> str:
+    def _name(self, node: BdlNode) -> str:
         """Return an object's own name, or else one after its parent."""
         if not node.parent:
             return node.name or node.statement.command
@@ -188,15 +188,15 @@ class _Found:
             raise node.error(f"line {twin.line} has the same name. Rename one of them.")
         return name
 
-    def _add_surface(self, node: Node, name: str, building: Frame) -> None:
+    def _add_surface(self, node: BdlNode, name: str, building: Frame) -> None:
         parent = node.parent
         assert parent
         if parent in self._walls:
             base, wall = self._walls[parent]
-            panel, copies, space = place_opening(node, wall), base.multiplier, self.spaces[base]
+            shape, copies, space = place_opening(node, wall), base.multiplier, self.spaces[base]
         else:
             base, frame = None, place_space(parent, building)
-            panel = place_panel(node, frame)
+            shape = place_shape(node, frame)
             copies = parent.number("MULTIPLIER", low=0) * parent.number("FLOOR-MULTIPLIER", low=0)
             space = Space(parent, frame.origin[2] * self.document.unit, _height(parent))
         glazed = node.statement.command == "WINDOW"
@@ -204,7 +204,7 @@ class _Found:
         construction = None if glazed or fault else _construction(node)
         surface = Surface(
             name,
-            panel.vertices(self.document.unit),
+            shape.vertices(self.document.unit),
             zone=space.node.name,
             construction=made_of,
             roughness=ROUGHNESS_NAMES[-1 if glazed else _roughness(construction) - 1],
@@ -221,10 +221,10 @@ class _Found:
         if fault and not glazed:  # a glass type serves only to select windows by
             self.without_construction[node] = fault
         if not base:
-            self._walls[node], self.spaces[surface] = (surface, panel), space
+            self._walls[node], self.spaces[surface] = (surface, shape), space
 
 
-def _height(space: Node) -> float | None:
+def _height(space: BdlNode) -> float | None:
     """Return a space's height (m), if the file settles it."""
     try:
         if not space.token("HEIGHT") and space.text("SHAPE").upper() == "NO-SHAPE" and space.token("VOLUME"):
@@ -235,7 +235,7 @@ def _height(space: Node) -> float | None:
         return None
 
 
-def _made_of(node: Node, key: str) -> tuple[str, InputError | None]:
+def _made_of(node: BdlNode, key: str) -> tuple[str, InputError | None]:
     """Return the name of a surface's construction or glass, or else why it has none."""
     try:
         name = node.text(key)
@@ -244,7 +244,7 @@ def _made_of(node: Node, key: str) -> tuple[str, InputError | None]:
     return name, None if name else node.error(f"it has no {key}. Give it one.")
 
 
-def _construction(node: Node) -> Node | None:
+def _construction(node: BdlNode) -> BdlNode | None:
     """Return a surface's construction, or None if DOE-2's library has the last word on its roughness."""
     construction = node.refer("CONSTRUCTION")
     if construction and construction.token("LIBRARY-ENTRY") and "ROUGHNESS" not in construction.given:
@@ -252,7 +252,7 @@ def _construction(node: Node) -> Node | None:
     return construction
 
 
-def _roughness(construction: Node | None) -> int:
+def _roughness(construction: BdlNode | None) -> int:
     if not construction:
         return _DEFAULT_ROUGHNESS
     code = construction.number("ROUGHNESS", _DEFAULT_ROUGHNESS, 1, len(ROUGHNESS_NAMES))
@@ -325,16 +325,16 @@ def _warnings(found: _Found) -> list[str]:
     return warnings
 
 
-def _is_at_bottom(wall: Node) -> bool:
+def _is_at_bottom(wall: BdlNode) -> bool:
     try:
         return wall.text("LOCATION").upper() == "BOTTOM"
     except InputError:  # all that it would set is given
         return False
 
 
-def by_cause(faults: Mapping[Node, InputError]) -> list[tuple[str, str]]:
+def by_cause(faults: Mapping[BdlNode, InputError]) -> list[tuple[str, str]]:
     """Return the objects that share each fault, and its first message from the line number on."""
-    groups: dict[str, list[Node]] = defaultdict(list)
+    groups: dict[str, list[BdlNode]] = defaultdict(list)
     for node, error in faults.items():
         groups[error.problem if isinstance(error, ObjectError) else str(error)].append(node)
     return [

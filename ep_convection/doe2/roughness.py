@@ -17,7 +17,7 @@ from ..roof.conduction import Layer
 from ..roof.envelope import INDOOR_TEMP_C, Element, Envelope, Flow, Job
 from ..selection.assign import Assignment
 from .assemblies import ABSORPTANCE, EMITTANCE, Assemblies, Assembly, read_assemblies
-from .document import Node
+from .document import BdlNode
 from .edits import Edit, Embedding, adjustable, edited, set_value
 from .expressions import NUMBER
 from .film import WINDS, bind_film, bind_selected, is_native
@@ -37,7 +37,7 @@ class Clone:
     surfaces: list[str]
 
 
-def is_computed(node: Node, key: str) -> bool:
+def is_computed(node: BdlNode, key: str) -> bool:
     """Whether a keyword's value comes from a PARAMETER or an expression, which an edit would cut off."""
     token = node.token(key)
     if not token:
@@ -49,9 +49,9 @@ def is_computed(node: Node, key: str) -> bool:
     return True
 
 
-def users_of(model: BdlModel) -> dict[Node, list[Surface]]:
+def users_of(model: BdlModel) -> dict[BdlNode, list[Surface]]:
     """Return the outdoor surfaces of each construction."""
-    users: dict[Node, list[Surface]] = defaultdict(list)
+    users: dict[BdlNode, list[Surface]] = defaultdict(list)
     for surface, construction in model.constructions.items():
         users[construction].append(surface)
     return users
@@ -70,8 +70,8 @@ def write_codes(model: BdlModel, codes: Mapping[Surface, int]) -> tuple[list[Edi
     users, names = users_of(model), {name for _, name in model.document.named}
     edits: list[Edit] = []
     clones: list[Clone] = []
-    changed: set[Node] = set()
-    moved: dict[Node, str] = {}
+    changed: set[BdlNode] = set()
+    moved: dict[BdlNode, str] = {}
     for construction in model.document.all("CONSTRUCTION"):
         statement, surfaces = construction.statement, users[construction]
         wanted = {codes[surface] for surface in surfaces}
@@ -111,7 +111,7 @@ def _new_name(name: str, code: int, taken: set[str]) -> str:
     return new
 
 
-def _clone(construction: Node, name: str, code: int) -> str:
+def _clone(construction: BdlNode, name: str, code: int) -> str:
     """Return a copy of a construction's statement with another name and code."""
     statement = construction.statement
     assert statement.name

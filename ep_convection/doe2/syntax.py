@@ -122,7 +122,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Statement:
+class BdlStatement:
     """``name = COMMAND keyword = value ... ..``"""
 
     name: Token | None
@@ -146,7 +146,7 @@ class Statement:
 
 
 def full_keyword(spelling: str) -> str:
-    """Return a keyword as `Statement.values` has it. BDL reads its first 16 characters.
+    """Return a keyword as `BdlStatement.values` has it. BDL reads its first 16 characters.
 
     >>> full_keyword("az"), full_keyword("SHADING-DIVISIONS")
     ('AZIMUTH', 'SHADING-DIVISION')
@@ -155,7 +155,7 @@ def full_keyword(spelling: str) -> str:
     return _KEYWORDS.get(key, key)
 
 
-def read_statements(source: Source) -> list[Statement]:
+def read_statements(source: Source) -> list[BdlStatement]:
     """Return the statements of `COMMANDS`, up to and including the first END."""
     if re.search(r"^\$ ?PROGRAM *= *LIDER|<CTE-HE-XML>", source.text[:2000], re.MULTILINE):
         raise InputError(
@@ -179,7 +179,7 @@ def read_statements(source: Source) -> list[Statement]:
                 if command in ("INPUT", "PARAMETER", "SET-DEFAULT"):
                     raise
                 values, fault = {}, error
-            statements.append(Statement(tokens[0] if named else None, body[0], stop, values, fault))
+            statements.append(BdlStatement(tokens[0] if named else None, body[0], stop, values, fault))
         if command == "END":
             return statements
     raise InputError(
