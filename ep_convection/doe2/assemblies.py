@@ -14,6 +14,7 @@ from ..roof.envelope import Element
 from .document import BdlNode
 from .expressions import Unresolved
 from .libraries import Library
+from .placement import ABSORPTANCE, EMITTANCE, ROUGHNESS
 from .reader import BdlModel
 from .syntax import Token
 
@@ -45,7 +46,7 @@ _ABSORPTANCE, _FRAME_ABSORPTANCE = _Keyword("ABSORPTANCE"), _Keyword("FRAME-ABS"
 _EMITTANCE, _GROUND = _Keyword("OUTSIDE-EMISS"), _Keyword("GND-REFLECTANCE")
 
 #: DOE-2's defaults.
-ABSORPTANCE, EMITTANCE, _GLASS_EMITTANCE, _GROUND_REFLECTANCE = 0.7, 0.9, 0.84, 0.2
+_GLASS_EMITTANCE, _GROUND_REFLECTANCE = 0.84, 0.2
 _INSIDE_FILM_M2K_W = 0.68 / BTU_CONDUCTANCE
 
 
@@ -113,7 +114,7 @@ class _Object:
     """An object's own keywords, then those of its library entry, then the model's SET-DEFAULT."""
 
     def __init__(self, *nodes: BdlNode) -> None:
-        self._nodes, self.label = nodes, f"{nodes[0].statement.command} '{nodes[0].name}'"
+        self._nodes, self.label = nodes, f"{nodes[0].command} '{nodes[0].name}'"
 
     def find(self, key: str) -> BdlNode | None:
         """Return the node that gives a keyword its value, if any does."""
@@ -184,7 +185,7 @@ class _Reader:
             else:
                 layers = (Layer(1.0 / construction.number(_U_VALUE)),)
             finish = construction.number(_ABSORPTANCE, ABSORPTANCE), piece.number(_EMITTANCE, EMITTANCE)
-            code = round(construction.number(_ROUGHNESS, 3))
+            code = round(construction.number(_ROUGHNESS, ROUGHNESS))
             return Assembly([(Element(layers, *finish, *plane), area)], ROUGHNESS_NAMES[code - 1])
         conductance, emittance = self._glass(piece, surface)
         pieces = [(Element((Layer(1.0 / conductance),), 0.0, emittance, *plane), area - frame_area)]

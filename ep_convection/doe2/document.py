@@ -42,7 +42,7 @@ class ObjectError(InputError):
 
 @dataclass(eq=False)
 class BdlNode:
-    """One object. Its numbers are in the file's own units."""
+    """One object, which is also the `ModelView` of its expressions. Its numbers are in the file's units."""
 
     document: "BdlDocument"
     statement: BdlStatement
@@ -56,6 +56,11 @@ class BdlNode:
     fault: InputError | None = None
 
     @property
+    def command(self) -> str:
+        """The command's main spelling."""
+        return self.statement.command
+
+    @property
     def name(self) -> str:
         """The user's name, or nothing."""
         return self.statement.name.text if self.statement.name else ""
@@ -63,9 +68,8 @@ class BdlNode:
     @property
     def label(self) -> str:
         """The command and the name, for messages."""
-        return (
-            f"{self.statement.head.word} '{self.name}'" if self.name else f"this {self.statement.head.word}"
-        )
+        command = self.statement.head.word
+        return f"{command} '{self.name}'" if self.name else f"this {command}"
 
     @property
     def line(self) -> int:
@@ -145,13 +149,19 @@ class BdlNode:
         return value
 
     def text(self, key: str) -> str:
-        """Return a keyword's name or code-word, or nothing."""
+        """Return the name that a keyword holds, or nothing."""
         value = self.value(key)
-        return f"{value:g}" if isinstance(value, float) else value if isinstance(value, str) else ""
+        if isinstance(value, float):
+            return f"{value:g}"
+        return value if isinstance(value, str) else ""
+
+    def word(self, key: str) -> str:
+        """Return a keyword's code-word in capitals, or nothing."""
+        return self.text(key).upper()
 
     def refer(self, key: str) -> "BdlNode | None":
         """Return the object that a keyword such as CONSTRUCTION or POLYGON points to, if the file has it."""
-        return self.document.named.get((key, self.text(key).upper()))
+        return self.document.named.get((key, self.word(key)))
 
     @cached_property
     def corners(self) -> list[Corner]:
@@ -179,6 +189,46 @@ class BdlNode:
                 f"{key} = {shown[:60]} cannot be resolved: {reason}. Write the value out.", token
             ) from None
 
+    def parameter(self, name: str) -> Value:
+        """Return the value that a PARAMETER has where this object stands, or raise `Unresolved`."""
+        tokens = self.document.parameters.get(name.upper())
+        if not tokens:
+            raise Unresolved(f"there is no PARAMETER '{name}'")
+        token = next((t for t in reversed(tokens) if t.start < self.statement.start), tokens[0])
+        return token.text if token.text.upper() == name.upper() else self.document.resolve(token, self)
+
+    def look_up(self, start: int | str, path: Sequence[tuple[str, int]]) -> Value:
+        """Follow a path of keywords for an expression, as `ModelView` describes, or raise `Unresolved`."""
+        node = self._ancestor(start) if isinstance(start, int) else self.document.only(start)
+        *references, (last, last_place) = ((full_keyword(spelling), place) for spelling, place in path)
+        for key, place in references:
+            found = self.document.named.get((key, str(self._read(node, key, place)).upper()))
+            if not found:
+                raise Unresolved(f"the {key} of {node.label} is not defined in this file")
+            node = found
+        return self._read(node, last, last_place)
+
+    def _ancestor(self, generations: int) -> "BdlNode":
+        if not generations:
+            return self
+        if not self.parent:
+            raise Unresolved(f"{self.label} has no parent")
+        return self.parent._ancestor(generations - 1)
+
+    def _read(self, node: "BdlNode", key: str, place: int) -> Value:
+        """Return a keyword's value in `node`, or that at one `place` of its list, counted from 1."""
+        token, items = node.token(key), node.items(key)
+        if place > max(len(items), 1):
+            raise Unresolved(f"the {key} of {node.label} has no value number {place}")
+        if token:
+            return self.document.resolve(items[place - 1] if place and items else token, node)
+        value = node.value(key)
+        if value is None:
+            raise Unresolved(f"the {key} that it refers to is not given")
+        if key == "AZIMUTH" and node.token("LOCATION"):
+            self.assume("an expression uses an AZIMUTH set by LOCATION, where DOE-2's may differ by 360°")
+        return value
+
 
 class BdlDocument:
     """The building description of a BDL file: all that stands before its first END.
@@ -198,27 +248,36 @@ class BdlDocument:
         self.used_expression = False
         #: What has been assumed of the values asked for so far, and of which objects.
         self.assumptions: dict[str, dict[BdlNode, None]] = defaultdict(dict)
-        self._parameters: dict[str, list[Token]] = defaultdict(list)
+        #: Each value that a PARAMETER is given, by its name in capitals.
+        self.parameters: dict[str, list[Token]] = defaultdict(list)
         self._resolved: dict[tuple[int, int, BdlNode], Value | Unresolved | InputError] = {}
         self._depth = 0
+        #: While reading: SET-DEFAULT's values by command and TYPE, and the objects that can be a parent.
+        self._defaults: dict[tuple[str, str], Mapping[str, Token]] = defaultdict(dict)
+        self._latest: dict[str, BdlNode] = {}
         *statements, self.end = read_statements(source)
-        defaults: dict[tuple[str, str], Mapping[str, Token]] = defaultdict(dict)
-        latest: dict[str, BdlNode] = {}
         for statement in statements:
             values = statement.values
             if statement.command == "PARAMETER":
                 for name, token in values.items():
-                    self._parameters[name.upper()].append(token)
+                    self.parameters[name.upper()].append(token)
             elif statement.command != "SET-DEFAULT":
-                self._add(statement, defaults, latest)
+                self._add(statement)
             elif "FOR" in values and values["FOR"].word in COMMANDS:
                 command = COMMANDS[values["FOR"].word]
                 scope = (command, values["TYPE"].word if "TYPE" in values else "")
-                defaults[scope] = {**defaults[scope], **self._inherited(statement, command)[1]}
+                self._defaults[scope] = {**self._defaults[scope], **self._inherited(statement, command)[1]}
 
     def all(self, *commands: str) -> list[BdlNode]:
         """Return the objects of some commands, in the file's order."""
-        return [node for node in self.nodes if node.statement.command in commands]
+        return [node for node in self.nodes if node.command in commands]
+
+    def only(self, spelling: str) -> BdlNode:
+        """Return the one object of a command, or raise `Unresolved`."""
+        found = self.all(COMMANDS.get(spelling.upper(), ""))
+        if len(found) != 1:
+            raise Unresolved(f"it needs the one {spelling} statement, and {len(found)} were read")
+        return found[0]
 
     def setting(self, key: str, default: float, *bounds: float) -> float:
         """Return a number of the site or of the whole building."""
@@ -229,7 +288,7 @@ class BdlDocument:
     def metric(self) -> bool:
         """Whether lengths are in metres, not feet."""
         for node in self.all("INPUT"):
-            units = node.text("INPUT-UNITS").upper()
+            units = node.word("INPUT-UNITS")
             if units not in ("", "ENGLISH", "METRIC"):
                 raise node.error(f"INPUT-UNITS is '{units}'. Give ENGLISH or METRIC.")
             if units:
@@ -279,22 +338,14 @@ class BdlDocument:
                 raise Unresolved("a factor is no number and no PARAMETER")
             return math.prod(numbers)
         if token.kind == "expression":
-            value = evaluate(token.text, _Scope(node))
+            value = evaluate(token.text, node)
             self.used_expression |= isinstance(value, float)
             return value
         if token.kind == "text":
             return StarredText(token.text)
         if NUMBER.fullmatch(token.word):
             return float(token.word)
-        return self.parameter(token.text, node) if token.text.upper() in self._parameters else token.text
-
-    def parameter(self, name: str, node: BdlNode) -> Value:
-        """Return the value that a PARAMETER has where an object stands, or raise `Unresolved`."""
-        tokens = self._parameters.get(name.upper())
-        if not tokens:
-            raise Unresolved(f"there is no PARAMETER '{name}'")
-        token = next((t for t in reversed(tokens) if t.start < node.statement.start), tokens[0])
-        return token.text if token.text.upper() == name.upper() else self.resolve(token, node)
+        return node.parameter(token.text) if token.text.upper() in self.parameters else token.text
 
     def _inherited(self, statement: BdlStatement, command: str) -> tuple[BdlNode | None, dict[str, Token]]:
         """Return the object that a statement is LIKE, and the values of both."""
@@ -308,21 +359,16 @@ class BdlDocument:
             )
         return like, {**like.given, **statement.values}
 
-    def _add(
-        self,
-        statement: BdlStatement,
-        defaults: Mapping[tuple[str, str], Mapping[str, Token]],
-        latest: dict[str, BdlNode],
-    ) -> None:
-        command = statement.command
+    def _add(self, statement: BdlStatement) -> None:
+        command, latest = statement.command, self._latest
         try:
             like, given = self._inherited(statement, command)
             fault = statement.fault or (like.fault if like else None)
         except InputError as error:
             like, given, fault = None, statement.values, error
-        in_force = defaults[command, ""]
+        in_force = self._defaults[command, ""]
         if "TYPE" in given:
-            in_force = {**in_force, **defaults[command, given["TYPE"].word]}
+            in_force = {**in_force, **self._defaults[command, given["TYPE"].word]}
         node = BdlNode(self, statement, latest.get(_PARENTS.get(command, "")), like, given, in_force, fault)
         if command in _PARENTS and command != "SPACE" and not node.parent:
             raise node.error(f"it follows no {_PARENTS[command]}. Move it below the one it belongs to.")
@@ -337,54 +383,3 @@ class BdlDocument:
         if command == "FLOOR":
             latest.pop("SPACE", None)
         self.nodes.append(node)
-
-
-@dataclass(frozen=True)
-class _Scope:
-    """What the expressions of one object can look up."""
-
-    node: BdlNode
-
-    def parameter(self, name: str) -> Value:
-        return self.node.document.parameter(name, self.node)
-
-    def assume(self, what: str) -> None:
-        self.node.assume(what)
-
-    def keyword(self, start: int | str, path: Sequence[tuple[str, int]]) -> Value:
-        node = self._first(start)
-        for spelling, place in path[:-1]:
-            key = full_keyword(spelling)
-            name = self._item(node, key, place)
-            found = node.document.named.get((key, str(name).upper()))
-            if not found:
-                raise Unresolved(f"the {key} of {node.label} is not defined in this file")
-            node = found
-        return self._item(node, full_keyword(path[-1][0]), path[-1][1])
-
-    def _first(self, start: int | str) -> BdlNode:
-        node = self.node
-        if isinstance(start, str):
-            found = node.document.all(COMMANDS.get(start.upper(), ""))
-            if len(found) != 1:
-                raise Unresolved(f"it needs the one {start} statement, and {len(found)} were read")
-            return found[0]
-        for _ in range(start):
-            if not node.parent:
-                raise Unresolved(f"{node.label} has no parent")
-            node = node.parent
-        return node
-
-    def _item(self, node: BdlNode, key: str, place: int) -> Value:
-        """Return a keyword's value, or that at one `place` of its list, counted from 1."""
-        token, items = node.token(key), node.items(key)
-        if place > max(len(items), 1):
-            raise Unresolved(f"the {key} of {node.label} has no value number {place}")
-        if token:
-            return node.document.resolve(items[place - 1] if place and items else token, node)
-        value = node.value(key)
-        if value is None:
-            raise Unresolved(f"the {key} that it refers to is not given")
-        if key == "AZIMUTH" and node.token("LOCATION"):
-            self.assume("an expression uses an AZIMUTH set by LOCATION, where DOE-2's may differ by 360°")
-        return value

@@ -42,7 +42,7 @@ class ModelView(Protocol):
     def parameter(self, name: str) -> Value:
         """Return a PARAMETER's value."""
 
-    def keyword(self, start: int | str, path: Sequence[tuple[str, int]]) -> Value:
+    def look_up(self, start: int | str, path: Sequence[tuple[str, int]]) -> Value:
         """Return the value at the end of a `path` of keywords, each with a place in its list, or 0.
 
         `start` is a command, or says how many generations above the object the path begins.
@@ -54,7 +54,7 @@ class ModelView(Protocol):
 
 @dataclass(frozen=True)
 class _Code:
-    """One of DOE-2's inner numbers, of which we know only some that it is not."""
+    """The number by which DOE-2 stores a code-word. We do not know it, but can rule out some values."""
 
     meaning: str
     is_not: tuple[float, ...] = ()
@@ -119,10 +119,10 @@ _LOOK_UPS = {
 _OTHER_LOCATIONS = re.compile(r"BOTTOM|FRONT|BACK|LEFT|RIGHT|SPACE-V\d+")
 
 
-def evaluate(text: str, scope: ModelView) -> Value:
+def evaluate(text: str, view: ModelView) -> Value:
     """Return the value of an expression, given without its braces."""
     try:
-        value = _parsed(text)(scope)
+        value = _parsed(text)(view)
     except RecursionError:
         raise Unresolved("it is nested too deeply") from None
     except (ArithmeticError, ValueError):
@@ -184,7 +184,7 @@ class _Parser:
             return _binary(mark, lambda _: 0.0, term)
         if self._word in _COMPARISONS:  # C and FORTRAN differ on this
             raise Unresolved("a comparison after 'not' needs brackets")
-        return lambda scope: float(not _is_true(term(scope)))
+        return lambda view: float(not _is_true(term(view)))
 
     def _primary(self) -> _Term:
         kind, text = self._pieces[-1]
@@ -213,7 +213,7 @@ class _Parser:
             if arguments:
                 self.expect("," if self._word else ")")
             arguments.append(self.expression())
-        return lambda scope: _call(text, [argument(scope) for argument in arguments], scope)
+        return lambda view: _call(text, [argument(view) for argument in arguments], view)
 
     def _if(self) -> _Term:
         condition = self.expression()
@@ -223,7 +223,7 @@ class _Parser:
             self.expression() if self._take("ELSE") else _failing("its 'if' is false, and has no 'else'")
         )
         self.expect("ENDIF")
-        return lambda scope: (then if _is_true(condition(scope)) else otherwise)(scope)
+        return lambda view: (then if _is_true(condition(view)) else otherwise)(view)
 
     def _switch(self) -> _Term:
         subject, otherwise = self.expression(), _failing("no 'case' of its 'switch' applies")
@@ -238,9 +238,9 @@ class _Parser:
             otherwise = result if None in labels else otherwise
         self.expect("ENDSWITCH")
 
-        def chosen(scope: ModelView) -> _Operand:
-            value = subject(scope)
-            return next((term for label, term in cases if _equal(value, label(scope))), otherwise)(scope)
+        def chosen(view: ModelView) -> _Operand:
+            value = subject(view)
+            return next((term for label, term in cases if _equal(value, label(view))), otherwise)(view)
 
         return chosen
 
@@ -254,12 +254,12 @@ def _failing(reason: str) -> _Term:
 
 def _binary(mark: str, left: _Term, right: _Term) -> _Term:
     if mark == "||":
-        return lambda scope: float(_is_true(left(scope)) or _is_true(right(scope)))
+        return lambda view: float(_is_true(left(view)) or _is_true(right(view)))
     if mark == "&&":
-        return lambda scope: float(_is_true(left(scope)) and _is_true(right(scope)))
+        return lambda view: float(_is_true(left(view)) and _is_true(right(view)))
     if mark in ("==", "!="):
-        return lambda scope: float(_equal(left(scope), right(scope)) == (mark == "=="))
-    return lambda scope: float(_ARITHMETIC[mark](_number(left(scope)), _number(right(scope))))
+        return lambda view: float(_equal(left(view), right(view)) == (mark == "=="))
+    return lambda view: float(_ARITHMETIC[mark](_number(left(view)), _number(right(view))))
 
 
 def _number(value: _Operand) -> float:
@@ -289,7 +289,7 @@ def _equal(left: _Operand, right: _Operand) -> bool:
     return math.isclose(_number(left), _number(right), rel_tol=1e-7)  # DOE-2 has single precision
 
 
-def _call(spelled: str, arguments: Sequence[_Operand], scope: ModelView) -> _Operand:
+def _call(spelled: str, arguments: Sequence[_Operand], view: ModelView) -> _Operand:
     name = spelled.upper()
     if name in _FUNCTIONS:
         function, assumption = _FUNCTIONS[name]
@@ -298,13 +298,13 @@ def _call(spelled: str, arguments: Sequence[_Operand], scope: ModelView) -> _Ope
         except TypeError:
             raise Unresolved(f"{spelled} has the wrong number of arguments") from None
         if assumption:
-            scope.assume(assumption)
+            view.assume(assumption)
         return result
     name = name.removeprefix("#")
     name = _SHORT_NAMES.get(name, name)
     match name, arguments:
         case "PA", [str(parameter)]:
-            return scope.parameter(parameter)
+            return view.parameter(parameter)
         case "SI", [str(symbol), *_]:
             return str(symbol)
         case "SV", [str(symbol)]:
@@ -316,18 +316,18 @@ def _call(spelled: str, arguments: Sequence[_Operand], scope: ModelView) -> _Ope
         case "RV", [value]:
             return _Code("a keyword without a value", (0.0,)) if value is NO_VALUE else 0.0
         case "G", [str(command), *rest] if len(_path(rest)) == 1:
-            return scope.keyword(command, _path(rest))
+            return view.look_up(command, _path(rest))
         case "E", _:
             raise Unresolved("it reports an error")
         case _ if name in _LOOK_UPS and len(_path(arguments)) == _LOOK_UPS[name][1]:
-            return scope.keyword(_LOOK_UPS[name][0], _path(arguments))
+            return view.look_up(_LOOK_UPS[name][0], _path(arguments))
     if name in _SHORT_NAMES.values():
         raise Unresolved(f"{spelled} has the wrong arguments")
     raise Unresolved(f"the function {spelled} is not known here")
 
 
 def _path(arguments: Sequence[_Operand]) -> list[tuple[str, int]]:
-    """Pair each keyword with the place in its list that may follow it. Nothing if that is not the form."""
+    """Read arguments such as ("POLYGON", "V3", 2) as a path for `look_up`. Any others give an empty one."""
     path: list[tuple[str, int]] = []
     for argument in arguments:
         if isinstance(argument, str):

@@ -136,7 +136,7 @@ def _add_given(library: Library, path: Path, metric: bool) -> None:
             f"{path}: it defines no MATERIAL, LAYERS, CONSTRUCTION or GLASS-TYPE. Give {flag('--library')} a "
             "file of such statements, a .BDL echo or a library of DOE-2's."
         )
-    library._entries.update({(node.statement.command, node.name.upper()): node for node in nodes})
+    library._entries.update({(node.command, node.name.upper()): node for node in nodes})
 
 
 def _units(metric: bool) -> str:

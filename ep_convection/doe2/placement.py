@@ -21,6 +21,8 @@ _WHOLE_FLOOR = ("FLOOR-SPACE", "PLENUM-SPACE")
 _TILTS = {"WALL": 90.0, "ROOF": 0.0, "CEILING": 0.0, "FLOOR": 180.0}
 _SHADES = ("BUILDING-SHADE", "FIXED-SHADE")
 
+#: DOE-2's defaults for the outside face of an opaque surface.
+ROUGHNESS, ABSORPTANCE, EMITTANCE = 3.0, 0.7, 0.9
 _AT_ORIGIN: dict[str, Value] = dict.fromkeys(("X", "Y", "Z", "AZIMUTH"), 0.0)
 _BLANK: dict[str, Value] = dict.fromkeys(("LOCATION", "POLYGON", "CONSTRUCTION", "C-ACTIVITY-DESC"), NO_VALUE)
 _ON_SITE: dict[str, Value] = dict.fromkeys(("X-REF", "Y-REF", "Z-REF", "AZIMUTH"), 0.0)
@@ -29,10 +31,10 @@ _CONSTANTS: dict[str, dict[str, Value]] = {
     "BUILD-PARAMETERS": _ON_SITE,
     "FIXED-SHADE": {**_ON_SITE, "TILT": 90.0},
     "BUILDING-SHADE": {**_AT_ORIGIN, "TILT": 90.0},
-    "CONSTRUCTION": {"ABSORPTANCE": 0.7, "ROUGHNESS": 3.0},
+    "CONSTRUCTION": {"ABSORPTANCE": ABSORPTANCE, "ROUGHNESS": ROUGHNESS},
     "FLOOR": {**_AT_ORIGIN, **_BLANK, "MULTIPLIER": 1.0},
     "SPACE": {**_AT_ORIGIN, **_BLANK, "MULTIPLIER": 1.0, "ZONE-TYPE": "CONDITIONED"},
-    "EXTERIOR-WALL": {**_AT_ORIGIN, **_BLANK, "MULTIPLIER": 1.0, "OUTSIDE-EMISS": 0.9},
+    "EXTERIOR-WALL": {**_AT_ORIGIN, **_BLANK, "MULTIPLIER": 1.0, "OUTSIDE-EMISS": EMITTANCE},
     "WINDOW": {"MULTIPLIER": 1.0, "SETBACK": 0.0, "GLASS-TYPE": NO_VALUE, "WINDOW-TYPE": "STANDARD"},
     "DOOR": {"MULTIPLIER": 1.0, "SETBACK": 0.0, "CONSTRUCTION": NO_VALUE},
 }
@@ -52,7 +54,7 @@ class Frame:
 
     def child(self, node: BdlNode) -> "Frame":
         """Return the system of an object that stands in this one."""
-        suffix = "-REF" if node.statement.command == "FIXED-SHADE" else ""
+        suffix = "-REF" if node.command == "FIXED-SHADE" else ""
         x, y, z = (node.number(axis + suffix) for axis in "XYZ")
         return Frame(self.point((x, y, z)), self.azimuth + node.number("AZIMUTH"))
 
@@ -103,9 +105,9 @@ def place_buried(node: BdlNode, building: Frame) -> FlatShape:
     space = node.parent
     assert space
     frame = place_space(space, building)
-    if _shape(space) == "NO-SHAPE":
+    if space.word("SHAPE") == "NO-SHAPE":
         return FlatShape(frame, 0.0, _rectangle(0.0, 0.0))
-    if _location(node) in ("", *_LIDS):
+    if node.word("LOCATION") in ("", *_LIDS):
         return FlatShape(Frame(frame.origin, frame.azimuth + 180.0), 0.0, _plan(node, space))
     edge = _edge(node)
     side = Frame(frame.point((*edge.start, 0.0)), frame.azimuth + edge.heading + 90.0)
@@ -114,7 +116,7 @@ def place_buried(node: BdlNode, building: Frame) -> FlatShape:
 
 def default_of(node: BdlNode, key: str) -> Value | None:
     """Return what DOE-2 takes for a keyword that the file leaves out, or None if that is not known."""
-    command, found = node.statement.command, None
+    command, found = node.command, None
     if node.token("LIBRARY-ENTRY"):
         return None
     if command == "FLOOR":
@@ -134,7 +136,7 @@ def _floor_default(floor: BdlNode, key: str) -> Value | None:
             return "POLYGON" if floor.token("POLYGON") else "NO-SHAPE"
         case "SPACE-HEIGHT" if floor.token("FLOOR-HEIGHT"):
             return floor.number("FLOOR-HEIGHT", low=0)
-        case "AREA" if _shape(floor) != "NO-SHAPE":
+        case "AREA" if floor.word("SHAPE") != "NO-SHAPE":
             return _signed_area(_plan(floor, floor))
     return None
 
@@ -142,7 +144,7 @@ def _floor_default(floor: BdlNode, key: str) -> Value | None:
 def _space_default(space: BdlNode, key: str) -> Value | None:
     floor = space.parent
     match key:
-        case "X" | "Y" | "AZIMUTH" if _location(space) not in ("", *_WHOLE_FLOOR):
+        case "X" | "Y" | "AZIMUTH" if space.word("LOCATION") not in ("", *_WHOLE_FLOOR):
             edge = _edge(space)
             return {"X": edge.start[0], "Y": edge.start[1], "AZIMUTH": edge.heading - 90.0}[key]
         case "Z" if floor and _is_plenum(space):
@@ -160,9 +162,9 @@ def _space_default(space: BdlNode, key: str) -> Value | None:
             return floor.value(key)
         case "SHAPE":
             return "NO-SHAPE"
-        case "AREA" if _shape(space) != "NO-SHAPE":
+        case "AREA" if space.word("SHAPE") != "NO-SHAPE":
             return _signed_area(_plan(space, space))
-        case "VOLUME" if _shape(space) != "NO-SHAPE":
+        case "VOLUME" if space.word("SHAPE") != "NO-SHAPE":
             return space.number("AREA", high=math.inf) * space.number("HEIGHT")
         case "FLOOR-MULTIPLIER":
             return floor.number("MULTIPLIER", low=0) if floor else 1.0
@@ -177,7 +179,7 @@ def _wall_default(wall: BdlNode, key: str) -> Value | None:
         return round(azimuth, 6) % 360.0
     if key not in ("X", "Y", "Z", "AZIMUTH", "TILT", "HEIGHT", "WIDTH", "POLYGON"):
         return None
-    location = _location(wall)
+    location = wall.word("LOCATION")
     if not location:
         return _free_default(wall, space, key)
     if location in _LIDS:
@@ -192,7 +194,7 @@ def _wall_default(wall: BdlNode, key: str) -> Value | None:
 def _free_default(wall: BdlNode, space: BdlNode, key: str) -> Value | None:
     """Return a default of a wall without a LOCATION."""
     if key == "TILT":
-        kind = wall.text("SURFACE-TYPE").upper() or ("ROOF" if wall.statement.head.word == "ROOF" else "WALL")
+        kind = wall.word("SURFACE-TYPE") or ("ROOF" if wall.statement.head.word == "ROOF" else "WALL")
         if kind not in _TILTS:
             raise wall.error(
                 f"SURFACE-TYPE is '{kind}'. Give WALL, ROOF, CEILING or FLOOR.", wall.token("SURFACE-TYPE")
@@ -217,11 +219,14 @@ def _lid_default(wall: BdlNode, space: BdlNode, key: str, top: bool) -> Value | 
             return 180.0 if top else 90.0
         case "TILT":
             return 0.0 if top else 180.0
-        case "POLYGON" if _shape(space) == "POLYGON":
+        case "POLYGON" if space.word("SHAPE") == "POLYGON":
             return space.text("POLYGON") + ("" if top else " - Mirror")
         case "WIDTH" | "HEIGHT":
             plan = _plan(wall, space)
-            return plan[2][(key == "HEIGHT") == top] if _shape(space) == "BOX" else NO_VALUE
+            if space.word("SHAPE") != "BOX":
+                return NO_VALUE
+            width, height = plan[2] if top else reversed(plan[2])
+            return width if key == "WIDTH" else height
     return None
 
 
@@ -231,34 +236,27 @@ def _centred(opening: BdlNode, key: str) -> float:
     The Dictionary centres a door's Y too, but DOE-2.3's echo shows that it takes 0.
     """
     assert opening.parent
-    if opening.document.is_21e or (opening.statement.command, key) == ("DOOR", "Y"):
+    if opening.document.is_21e or (opening.command, key) == ("DOOR", "Y"):
         return 0.0
-    along = [corner[key == "Y"] for corner in _outline(opening.parent)]
+    along = [y if key == "Y" else x for x, y in _outline(opening.parent)]
     start = (min(along) + max(along) - opening.number("HEIGHT" if key == "Y" else "WIDTH")) / 2.0
     if key == "Y" and abs(start) > 1e-6:
         opening.assume("a window without Y was centred in its wall, as the Dictionary says")
     return start
 
 
-def _location(node: BdlNode) -> str:
-    return node.text("LOCATION").upper()
-
-
-def _shape(node: BdlNode) -> str:
-    return node.text("SHAPE").upper()
-
-
 def _is_plenum(space: BdlNode) -> bool:
-    return space.text("ZONE-TYPE").upper() == "PLENUM" or _location(space) == "PLENUM-SPACE"
+    return space.word("ZONE-TYPE") == "PLENUM" or space.word("LOCATION") == "PLENUM-SPACE"
 
 
 def _fills_floor(space: BdlNode, key: str) -> bool:
     """Whether a space takes a keyword of its shape from its floor."""
     own_plan = key == "AREA" and any(map(space.token, ("POLYGON", "WIDTH", "DEPTH")))
-    return _location(space) in _WHOLE_FLOOR and not own_plan
+    return space.word("LOCATION") in _WHOLE_FLOOR and not own_plan
 
 
 def _of_floor(space: BdlNode, key: str, own_key: str) -> float:
+    """Return the floor's `key`, from which a space takes the default of its `own_key`."""
     assert space.parent
     if space.parent.value(key) is None:
         raise space.error(f"it has no {own_key}, and its floor has no {key}. Give one of them.")
@@ -267,6 +265,8 @@ def _of_floor(space: BdlNode, key: str, own_key: str) -> float:
 
 @dataclass(frozen=True)
 class _Edge:
+    """One side of a plan. Its `heading` is the azimuth along it, from `start`."""
+
     start: Corner
     length: float
     heading: float
@@ -274,8 +274,8 @@ class _Edge:
 
 def _edge(node: BdlNode) -> _Edge:
     """Return the edge of its parent's plan at which the LOCATION of a space or a wall lies."""
-    location, owner, token = _location(node), node.parent, node.token("LOCATION")
-    parent = "FLOOR" if node.statement.command == "SPACE" else "SPACE"
+    location, owner, token = node.word("LOCATION"), node.parent, node.token("LOCATION")
+    parent = "FLOOR" if node.command == "SPACE" else "SPACE"
     vertex = re.fullmatch(rf"{parent}-V([0-9]{{1,4}})", location)
     number = int(vertex[1]) if vertex else _SIDES.get(location, 0)
     if not owner or not number:
@@ -309,9 +309,9 @@ def _is_boxlike(corners: list[Corner]) -> bool:
 
 def _plan(user: BdlNode, owner: BdlNode) -> list[Corner]:
     """Return the plan of the floor or space `owner`, on which the LOCATION of `user` relies."""
-    if _shape(owner) == "BOX":
+    if owner.word("SHAPE") == "BOX":
         return _rectangle(owner.number("WIDTH", low=0), owner.number("DEPTH", low=0))
-    if _shape(owner) != "POLYGON":
+    if owner.word("SHAPE") != "POLYGON":
         raise user.error(
             f"its LOCATION needs the shape of {owner.label}. Give that a POLYGON or a BOX shape."
         )
@@ -323,16 +323,21 @@ def _plan(user: BdlNode, owner: BdlNode) -> list[Corner]:
 
 def _outline(node: BdlNode) -> list[Corner]:
     """Return the shape of a wall, a shade, a window or a door, in its own plane."""
-    command, space = node.statement.command, node.parent
-    shape = _shape(node) if command in _SHADES else ""
+    command, space = node.command, node.parent
+    shape = node.word("SHAPE") if command in _SHADES else ""
     if shape == "POLYGON" or (not shape and node.token("POLYGON")):
         corners = _polygon(node)
         return corners[::-1] if _signed_area(corners) < 0 else corners  # AZIMUTH and TILT say how it faces
-    if command == "EXTERIOR-WALL" and space and _location(node) in _LIDS and _shape(space) == "POLYGON":
+    if (
+        command == "EXTERIOR-WALL"
+        and space
+        and node.word("LOCATION") in _LIDS
+        and space.word("SHAPE") == "POLYGON"
+    ):
         sized = [key for key in ("WIDTH", "HEIGHT") if key in node.given and node.token(key)]
         if len(sized) < 2:
             plan = _plan(node, space)
-            return plan if _location(node) == "TOP" else [(y, x) for x, y in (plan[0], *plan[:0:-1])]
+            return plan if node.word("LOCATION") == "TOP" else [(y, x) for x, y in (plan[0], *plan[:0:-1])]
         node.assume("WIDTH and HEIGHT were taken to replace the space's POLYGON at TOP or BOTTOM")
     return _rectangle(node.number("WIDTH", low=0), node.number("HEIGHT", low=0))
 

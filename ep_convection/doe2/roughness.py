@@ -16,13 +16,14 @@ from ..geometry.surface import Surface
 from ..roof.conduction import Layer
 from ..roof.envelope import INDOOR_TEMP_C, Element, Envelope, Flow, Job
 from ..selection.assign import Assignment
-from .assemblies import ABSORPTANCE, EMITTANCE, Assemblies, Assembly, read_assemblies
+from .assemblies import Assemblies, Assembly, read_assemblies
 from .document import BdlNode
 from .edits import Edit, Embedding, adjustable, edited, set_value
 from .expressions import NUMBER
 from .film import WINDS, bind_film, bind_selected, is_native
 from .libraries import Library
-from .reader import BdlModel, by_cause
+from .placement import ABSORPTANCE, EMITTANCE, ROUGHNESS
+from .reader import BdlModel, warnings_by_cause
 
 _LONGEST_NAME = 32
 
@@ -85,7 +86,9 @@ def write_codes(model: BdlModel, codes: Mapping[Surface, int]) -> tuple[list[Edi
             changed.add(construction)
             edits.append(set_value(statement, "ROUGHNESS", str(original)))
         elif construction.like in changed and "ROUGHNESS" not in statement.values:
-            edits.append(set_value(statement, "ROUGHNESS", f"{construction.number('ROUGHNESS', 3):g}"))
+            edits.append(
+                set_value(statement, "ROUGHNESS", f"{construction.number('ROUGHNESS', ROUGHNESS):g}")
+            )
         for code in sorted(wanted - {original}):
             name = _new_name(construction.name, code, names)
             movers = [surface for surface in surfaces if codes[surface] == code]
@@ -295,10 +298,8 @@ def _with_known_finish(model: BdlModel, items: Sequence[Assignment]) -> tuple[li
             known.append(item)
         except InputError as error:
             faults[model.nodes[item.surface]] = error
-    return known, [
-        f"These surfaces were not fitted, and keep their ROUGHNESS: {names}. See {fault}"
-        for names, fault in by_cause(faults)
-    ]
+    sentence = "These surfaces were not fitted, and keep their ROUGHNESS: {}."
+    return known, warnings_by_cause(sentence, faults)
 
 
 def embed_roughness(

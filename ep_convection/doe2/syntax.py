@@ -62,6 +62,7 @@ _KEYWORDS = {
 _NEVER_KEYWORDS = ("EXTERIOR-WALL", "E-W", "ROOF", "WINDOW", "DOOR", "BUILDING-SHADE", "FIXED-SHADE")
 _PROGRAMS_OF_21E = ("LOADS", "SYSTEMS", "PLANT", "ECONOMICS")
 
+COLUMNS = 80  # BDL reads no further
 LINE_END = re.compile(r"\r\n|\n|\r")
 #: A comment from column 1 takes the whole line. Any other ends at the next $, unless that starts a price.
 COMMENT = r"(?<![^\r\n])\$[^\r\n]*|\$(?:[^$\r\n]|\$(?=[\d/]))*\$?"
@@ -164,11 +165,7 @@ def read_statements(source: Source) -> list[BdlStatement]:
         )
     statements = []
     for tokens, stop in _sentences(source):
-        named = len(tokens) > 1 and (
-            _is(tokens, 1, "=")
-            or (tokens[0].word not in COMMANDS and tokens[1].word in COMMANDS and not _is(tokens, 2, "="))
-        )
-        body = tokens[2 if _is(tokens, 1, "=") else 1 :] if named else tokens
+        name, body = _name_and_body(tokens)
         command = COMMANDS.get(body[0].word) if body else None
         if command != "PARAMETER":
             _check_closed(source, tokens[0], body, command)
@@ -179,7 +176,7 @@ def read_statements(source: Source) -> list[BdlStatement]:
                 if command in ("INPUT", "PARAMETER", "SET-DEFAULT"):
                     raise
                 values, fault = {}, error
-            statements.append(BdlStatement(tokens[0] if named else None, body[0], stop, values, fault))
+            statements.append(BdlStatement(name, body[0], stop, values, fault))
         if command == "END":
             return statements
     raise InputError(
@@ -217,7 +214,18 @@ def _sentences(source: Source) -> Iterator[tuple[list[Token], Token]]:
 
 
 def _is(tokens: Sequence[Token], index: int, marks: str) -> bool:
+    """Whether there is a token at `index`, and it is one of the `marks`."""
     return index < len(tokens) and tokens[index].kind == "mark" and tokens[index].text in marks
+
+
+def _name_and_body(tokens: list[Token]) -> tuple[Token | None, list[Token]]:
+    """Split off a statement's name, if it has one. The equals sign after the name may be left out."""
+    if _is(tokens, 1, "="):
+        return tokens[0], tokens[2:]
+    command_is_second = len(tokens) > 1 and tokens[0].word not in COMMANDS and tokens[1].word in COMMANDS
+    if command_is_second and not _is(tokens, 2, "="):
+        return tokens[0], tokens[1:]
+    return None, tokens
 
 
 def _check_closed(source: Source, first: Token, body: Sequence[Token], command: str | None) -> None:
@@ -255,6 +263,7 @@ def _grouped(source: Source, tokens: Sequence[Token]) -> list[Token]:
 
 
 def _values(source: Source, command: str, tokens: list[Token]) -> dict[str, Token]:
+    """Pair the keywords of a statement with their values."""
     if command == "POLYGON" and tokens and all(token.kind == "list" for token in tokens):
         return {f"V{number}": token for number, token in enumerate(tokens, 1)}
     values = {}
@@ -264,22 +273,21 @@ def _values(source: Source, command: str, tokens: list[Token]) -> dict[str, Toke
             values["PROGRAM"] = program
     if command == "SET-DEFAULT" and tokens and tokens[0].word != "FOR":
         values["FOR"] = tokens.pop(0)
-    name = ""
-    for index in range(0, len(tokens), 2):
-        if name == "LIKE" and index < len(tokens) and tokens[index].word == "EXCEPT":
-            del tokens[index]
-        if index == len(tokens):
-            break
-        key = tokens[index]
-        is_key = key.kind == "name" and command == "PARAMETER"
-        is_key |= key.word[:1].isalpha() and (key.word not in _NEVER_KEYWORDS or command == "PARAMETER")
+    name, rest = "", iter(tokens)
+    for key in rest:
         if command == "SET-DEFAULT" and "FOR" in values and values["FOR"].word not in COMMANDS:
             break
+        if name == "LIKE" and key.word == "EXCEPT":
+            continue
+        if command == "PARAMETER":
+            is_key = key.kind == "name" or key.word[:1].isalpha()
+        else:
+            is_key = key.word[:1].isalpha() and key.word not in _NEVER_KEYWORDS
         if not is_key:
             raise source.error(key.start, f"'{key.text[:40]}' stands where a keyword should. Correct it.")
-        if index + 1 == len(tokens):
+        value = next(rest, None)
+        if not value:
             raise source.error(key.start, f"{key.text} has no value. Give it one.")
-        value = tokens[index + 1]
         if key.word == "TIMES" and name:
             first = values[name]
             factors = (*(first.items if first.kind == "product" else (first,)), value)
