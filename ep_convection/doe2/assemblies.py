@@ -1,7 +1,7 @@
 """The thermal properties of a DOE-2 model's surfaces: layers, U-values, glass and frames, in SI units."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 
@@ -76,40 +76,6 @@ class Assembly:
         return sum(area for _, area in self.pieces)
 
 
-@dataclass(frozen=True)
-class Assemblies:
-    """The assembly of each surface whose properties were found, and what the others lack."""
-
-    found: Mapping[Surface, Assembly]
-    missing: Mapping[Surface, _Missing]
-    #: Of every surface (m²), after multipliers: with a window's frame, and without a wall's openings.
-    areas: Mapping[Surface, float]
-    library: Library
-
-    def explain(self, surfaces: Iterable[Surface], option: str = "--library") -> str:
-        """Name what some surfaces lack, and say how to supply it. An error gives `option` through `flag`."""
-        problems = [self.missing[surface] for surface in surfaces]
-        names = dict.fromkeys(name for problem in problems for name in problem.args)
-        text = f"These could not be found: {some_of(list(names), 12, '; ')}."
-        if any(isinstance(problem, _NotInLibrary) for problem in problems):
-            echo = self.library.echo
-            state = "is stale" if self.library.stale else "does not list them"
-            text += (
-                " Library entries are read from the .BDL echo beside the model, "
-                f"{f'and {echo.name} {state}' if echo else 'and there is none'}. Simulate the model once in "
-                "eQUEST, with 'DIAGNOSTIC COMMENTS ..' after its INPUT line, and keep the .BDL file of the "
-                f"same name beside it. Or define them in the model, or in a file for {option}."
-            )
-        if any(isinstance(problem, _NoGlass) for problem in problems):
-            text += (
-                f" For glass, write '\"NAME\" = GLASS-TYPE GLASS-CONDUCT = X ..' in a file for {option}, "
-                "with the name of the glass type or its code. X leaves out the outside film: from a winter "
-                "U-value, as in DOE-2's Window Library, it is 1 / (1/U - 0.197) in Btu/h·ft²·°F, or "
-                "1 / (1/U - 0.035) in a metric model."
-            )
-        return text
-
-
 class _Object:
     """An object's own keywords, then those of its library entry, then the model's SET-DEFAULT."""
 
@@ -139,37 +105,65 @@ class _Object:
         return default
 
 
-def read_assemblies(model: BdlModel, library: Library) -> Assemblies:
-    """Find what each surface is made of. A surface that lacks a property does not stop the others."""
-    reader, found, missing = _Reader(model, library), {}, {}
-    frames: dict[Surface, float] = defaultdict(float)
-    for surface, node in model.nodes.items():
-        try:
-            width = _Object(node).number(_FRAME_WIDTH, 0.0) if surface.glazed else 0.0
-            frames[surface] = width * (surface.perimeter + 4.0 * width) * surface.multiplier
-        except InputError as error:
-            missing[surface] = _unreadable(error)
-    areas = {surface: surface.area * surface.multiplier + frames[surface] for surface in model.nodes}
-    for surface in model.nodes:
-        if surface.base:
-            areas[surface.base] = max(areas[surface.base] - areas[surface], 0.0)
-    for surface in model.nodes:
-        try:
-            if surface not in missing:
-                found[surface] = reader.assembly(surface, areas[surface], frames[surface])
-        except _Missing as problem:
-            missing[surface] = problem
-        except InputError as error:
-            missing[surface] = _unreadable(error)
-    return Assemblies(found, missing, areas, library)
+class Assemblies:
+    """What each surface of a model is made of. A surface that lacks a property does not stop the others."""
 
-
-class _Reader:
     def __init__(self, model: BdlModel, library: Library) -> None:
         self._model, self._library = model, library
         self._layers = cache(self._read_layers)
+        self.found: dict[Surface, Assembly] = {}
+        #: What each of the other surfaces lacks.
+        self.missing: dict[Surface, _Missing] = {}
+        frames = dict.fromkeys(model.nodes, 0.0)
+        for surface, node in model.nodes.items():
+            if surface.glazed:
+                with self._noting_gaps(surface):
+                    width = _Object(node).number(_FRAME_WIDTH, 0.0)
+                    frames[surface] = width * (surface.perimeter + 4.0 * width) * surface.multiplier
+        #: Of every surface (m²), after multipliers: with a window's frame, and without a wall's openings.
+        self.areas = {surface: surface.area * surface.multiplier + frames[surface] for surface in model.nodes}
+        for surface in model.nodes:
+            if surface.base:
+                self.areas[surface.base] = max(self.areas[surface.base] - self.areas[surface], 0.0)
+        for surface in model.nodes:
+            if surface not in self.missing:
+                with self._noting_gaps(surface):
+                    self.found[surface] = self._assembly(surface, frames[surface])
 
-    def assembly(self, surface: Surface, area: float, frame_area: float) -> Assembly:
+    def explain(self, surfaces: Iterable[Surface], option: str = "--library") -> str:
+        """Name what some surfaces lack, and say how to supply it. An error gives `option` through `flag`."""
+        problems = [self.missing[surface] for surface in surfaces]
+        names = dict.fromkeys(name for problem in problems for name in problem.args)
+        text = f"These could not be found: {some_of(list(names), 12, '; ')}."
+        if any(isinstance(problem, _NotInLibrary) for problem in problems):
+            echo = self._library.echo
+            state = "is stale" if self._library.stale else "does not list them"
+            text += (
+                " Library entries are read from the .BDL echo beside the model, "
+                f"{f'and {echo.name} {state}' if echo else 'and there is none'}. Simulate the model once in "
+                "eQUEST, with 'DIAGNOSTIC COMMENTS ..' after its INPUT line, and keep the .BDL file of the "
+                f"same name beside it. Or define them in the model, or in a file for {option}."
+            )
+        if any(isinstance(problem, _NoGlass) for problem in problems):
+            text += (
+                f" For glass, write '\"NAME\" = GLASS-TYPE GLASS-CONDUCT = X ..' in a file for {option}, "
+                "with the name of the glass type or its code. X leaves out the outside film: from a winter "
+                "U-value, as in DOE-2's Window Library, it is 1 / (1/U - 0.197) in Btu/h·ft²·°F, or "
+                "1 / (1/U - 0.035) in a metric model."
+            )
+        return text
+
+    @contextmanager
+    def _noting_gaps(self, surface: Surface) -> Iterator[None]:
+        try:
+            yield
+        except _Missing as problem:
+            self.missing[surface] = problem
+        except InputError as error:
+            self.missing[surface] = _Missing(f"a usable value in {str(error).rstrip('.')}")
+
+    def _assembly(self, surface: Surface, frame_area: float) -> Assembly:
+        area = self.areas[surface]
         piece, wall = _Object(self._model.nodes[surface]), _Object(self._model.nodes[surface.host])
         plane = surface.tilt, surface.azimuth, wall.number(_GROUND, _GROUND_REFLECTANCE)
         if not surface.glazed:
@@ -196,6 +190,7 @@ class _Reader:
         return Assembly(pieces, surface.roughness)
 
     def _object(self, command: str, name: str) -> _Object:
+        """Return an object of the model or of the library, or one of the model that amends a library's."""
         node = self._model.document.named.get((command, name.upper()))
         if node and not node.token("LIBRARY-ENTRY"):
             return _Object(node)
@@ -206,6 +201,7 @@ class _Reader:
         return _Object(node, entry) if node else _Object(entry)
 
     def _default(self, name: str, keyword: _Keyword) -> float | None:
+        """Return the default, in SI units, that the echo shows DOE-2 to have taken for an object."""
         value = self._library.defaults.get((name.upper(), keyword.name))
         return value * (1.0 if self._model.document.metric else keyword.english) if value else None
 
@@ -269,7 +265,3 @@ def _name(node: BdlNode, token: Token) -> str:
         return str(node.document.resolve(token, node))
     except Unresolved as reason:
         raise node.error(f"a MATERIAL cannot be resolved: {reason}. Write its name out.", token) from None
-
-
-def _unreadable(error: InputError) -> _Missing:
-    return _Missing(f"a usable value in {str(error).rstrip('.')}")

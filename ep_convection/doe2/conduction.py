@@ -9,12 +9,10 @@ from ..roof.envelope import Job
 from ..selection.binding import GEOMETRY, Assignment
 from ..selection.choosing import recommendation
 from ..selection.options import ConvectionSelection
-from ..selection.tags import apply_tags
-from .assemblies import Assemblies, read_assemblies
-from .film import FILM, bind_film, bind_selected
-from .libraries import read_library
-from .reader import BdlModel, is_above_ground, listed, read_model
-from .tags import StoredTags, open_model, overlap_warnings
+from .assemblies import Assemblies
+from .film import FILM, bind_selected, follows_film
+from .reader import BdlModel, is_above_ground, listed
+from .tags import ModelFile
 
 #: A model is refused if more than this share of its opaque area has unknown layers.
 _MOST_UNKNOWN = 0.5
@@ -45,17 +43,16 @@ class EnvelopePlan:
 class EnvelopeModel:
     """A model with what its surfaces are made of."""
 
-    #: Without the edits of ``patch --embed``.
-    model: BdlModel
-    tags: StoredTags
+    file: ModelFile
     assemblies: Assemblies
     #: By surface name, the roughness that ``patch --embed`` has fitted to it.
     fitted: Mapping[str, str]
     warnings: Sequence[str]
 
     @property
-    def path(self) -> Path:
-        return self.model.document.source.path
+    def model(self) -> BdlModel:
+        """The model without the edits of ``patch --embed``."""
+        return self.file.model
 
     @property
     def left_out_m2(self) -> float:
@@ -64,9 +61,8 @@ class EnvelopeModel:
 
     def plan(self, selection: ConvectionSelection, wind: str) -> EnvelopePlan:
         """Bind each surface. `wind` is the key of `film.WINDS` that DOE-2's formula is taken to use."""
-        model, stored = self.model, self.tags.under(selection.correlations)
-        tagging = apply_tags(model.scene, selection, str(self.path), stored, site=model.site)
-        warnings = [*overlap_warnings(model, tagging.assignments), *tagging.warnings]
+        model, tagging = self.model, self.file.assign(selection)
+        warnings = list(tagging.warnings)
         surfaces, sunk = [], []
         for item in tagging.assignments:
             surface = item.surface
@@ -75,15 +71,14 @@ class EnvelopeModel:
                 continue
             if item.sources["roughness"] == GEOMETRY:
                 item = replace(item, roughness=assembly.roughness)
-            if item.correlation and item.correlation.name != FILM.name and not is_above_ground(surface):
+            if not follows_film(item) and not is_above_ground(surface):
                 sunk.append(model.nodes[surface])
                 item = item.left_to_engine()
-            if item.correlation:
-                binding = bind_selected(item, model, wind)
-                item = replace(item, correlation=binding.correlation)
-            else:
+            if not item.correlation:
                 item = replace(item, roughness=self.fitted.get(surface.name, assembly.roughness))
-                binding = bind_film(item, model, wind, item.roughness)
+            elif follows_film(item):
+                item = replace(item, correlation=FILM)
+            binding = bind_selected(item, model, wind)
             jobs = [(Job(surface.name, element, binding), area) for element, area in assembly.pieces]
             surfaces.append(PlannedSurface(replace(item, exposed_area=assembly.area_m2), jobs))
         if sunk:
@@ -96,10 +91,9 @@ class EnvelopeModel:
 
 def read_envelope(path: Path, libraries: Sequence[Path] = ()) -> EnvelopeModel:
     """Read a model, its tags, its echo and the user's `libraries`."""
-    opened = open_model(path)
-    model = opened.model
-    library = read_library(model.document, opened.versions, libraries)
-    assemblies = read_assemblies(model, library)
+    file = ModelFile(path)
+    model, library = file.model, file.library(libraries)
+    assemblies = Assemblies(model, library)
     warnings = [*model.warnings, *library.warnings]
     missing, areas = list(assemblies.missing), assemblies.areas
     if missing:
@@ -116,9 +110,9 @@ def read_envelope(path: Path, libraries: Sequence[Path] = ()) -> EnvelopeModel:
             f"{listed([model.nodes[surface] for surface in missing])}. {assemblies.explain(missing)}"
         )
     fitted = {}
-    if opened.edited and not model.document.is_21e:
+    if file.edited and not model.document.is_21e:
         before = {surface.name: surface.roughness for surface in model.scene.surfaces}
-        after = read_model(opened.versions[-1]).scene.surfaces
+        after = BdlModel(file.edited).scene.surfaces
         fitted = {s.name: s.roughness for s in after if s.roughness != before.get(s.name)}
         warnings.append(
             "The model holds fitted ROUGHNESS codes. as-is takes those, as DOE-2 would, and the correlations "
@@ -127,6 +121,6 @@ def read_envelope(path: Path, libraries: Sequence[Path] = ()) -> EnvelopeModel:
     functions = [node for node in model.nodes.values() if node.token("FUNCTION")]
     if functions:
         warnings.append(f"The input functions of these surfaces are not run: {listed(functions)}.")
-    elif opened.edited and model.document.is_21e:
+    elif file.edited and model.document.is_21e:
         warnings.append("The embedded input functions are not run: as-is is DOE-2's formula without them.")
-    return EnvelopeModel(model, opened.tags, assemblies, fitted, warnings)
+    return EnvelopeModel(file, assemblies, fitted, warnings)

@@ -6,7 +6,7 @@ edits can be undone even after the rest of the file has changed.
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,11 @@ from ..errors import InputError
 from ..files import sha256
 from ..selection.assign import Assignment
 from ..selection.options import ConvectionSelection
+from .document import BdlNode
 from .film import LOCAL, is_native
 from .reader import BdlModel, is_above_ground, listed
-from .syntax import LINE_END, BdlStatement, Source
+from .syntax import COLUMNS, LINE_END, BdlStatement, Source
 
-COLUMNS = 80  # BDL reads no further
 _FORMAT = "1"
 _MARK = "$ ep-convection edit"
 _MARKS = re.compile(
@@ -47,43 +47,52 @@ def set_value(statement: BdlStatement, key: str, value: str) -> Edit:
     return Edit(statement.stop.start, statement.stop.start, f"\n{_INDENT}{key} = {value}\n{_INDENT}")
 
 
-def edited(text: str, edits: Iterable[Edit]) -> str:
-    """Return `text` with the edits made, unmarked, with plain line feeds and without blank lines."""
+def set_values(
+    nodes: Iterable[BdlNode], key: str, values: Mapping[BdlNode, str], present: Callable[[BdlNode], str]
+) -> list[Edit]:
+    """Return the edits that give some of the `nodes` new `values` for a keyword, and leave the others be.
+
+    An object that would inherit a new value by LIKE gets its `present` value written out.
+    """
+    edits = []
+    for node in nodes:
+        if node in values:
+            edits.append(set_value(node.statement, key, values[node]))
+        elif node.like in values and key not in node.statement.values:
+            edits.append(set_value(node.statement, key, present(node)))
+    return edits
+
+
+def edited(source: Source, start: int, end: int, edits: Iterable[Edit]) -> str:
+    """Return a stretch of the text with its edits made: unmarked, with plain line feeds and no blank line."""
+    text = source.text[start:end]
     for edit in sorted(edits, key=lambda edit: (edit.start, edit.end))[::-1]:
-        before, after = text[: edit.start], text[edit.end :]
+        before, after = text[: edit.start - start], text[edit.end - start :]
         lines = f"{LINE_END.split(before)[-1]}{edit.text}{LINE_END.split(after)[0]}".split("\n")
-        fits = max(len(lines[0]), len(lines[-1])) <= COLUMNS
-        if not fits and edit.text[:1] != "\n":
-            before += f"\n{_INDENT}"
-        if not fits:
+        if max(len(lines[0]), len(lines[-1])) > COLUMNS:  # the new text then gets lines of its own
+            before += "" if edit.text.startswith("\n") else f"\n{_INDENT}"
             after = f"\n {after}"
         text = before + edit.text + after
     return "\n".join(line.rstrip() for line in LINE_END.split(text) if line.strip())
 
 
 def apply_edits(source: Source, edits: Iterable[Edit]) -> str:
-    """Return the text with the edits made and marked."""
+    """Return the text with the edits made and marked. Edits that share a line share their marks."""
     text, starts, newline = source.text, source.line_starts, line_end(source.text)
     runs: list[tuple[int, int, list[Edit]]] = []
     for edit in sorted(edits, key=lambda edit: edit.start):
-        start = starts[bisect_right(starts, edit.start) - 1]
+        start, members = starts[bisect_right(starts, edit.start) - 1], [edit]
+        if runs and start <= runs[-1][1]:
+            start, _, earlier = runs.pop()
+            members = [*earlier, edit]
         found = LINE_END.search(text, edit.end)
-        end = found.start() if found else len(text)
-        start, _, earlier = runs.pop() if runs and start <= runs[-1][1] else (start, end, [])
-        runs.append((start, end, [*earlier, edit]))
+        runs.append((start, found.start() if found else len(text), members))
     parts, done = [], 0
     for start, end, members in runs:
-        old = text[start:end]
-        new = edited(old, (Edit(e.start - start, e.end - start, e.text) for e in members))
-        kept = "$" + LINE_END.sub(r"\g<0>$", escape(old))
-        lines = (
-            f"{_MARK} {_FORMAT}: was",
-            kept,
-            f"{_MARK}: now",
-            *new.split("\n"),
-            f"{_MARK}: end {_sum(new)}",
-        )
-        parts += [text[done:start], newline.join(lines)]
+        copy = "$" + LINE_END.sub(r"\g<0>$", escape(text[start:end]))
+        new = edited(source, start, end, members)
+        was, now, last = f"{_MARK} {_FORMAT}: was", f"{_MARK}: now", f"{_MARK}: end {_sum(new)}"
+        parts += [text[done:start], newline.join((was, copy, now, *new.split("\n"), last))]
         done = end
     return "".join(parts) + text[done:]
 
@@ -101,10 +110,12 @@ def undo_edits(source: Source) -> Source:
     for index in range(0, len(marks), 3):
         was, now, end = _checked(source, marks[index : index + 3])
         take(text[done : was.start()], done)
-        kept = re.sub(rf"(?:{LINE_END.pattern})\Z", "", text[was.end() : now.start()])
-        kept = re.sub(rf"({LINE_END.pattern})\$", r"\1", re.sub(rf"\A(?:{LINE_END.pattern})\$", "", kept))
-        parts.append(unescape(kept))
-        numbers[-1:] = (source.line(was.start()) + 1 + n for n in range(len(LINE_END.split(kept))))
+        # Each line of the copy starts with a $, and the line ends around it came with the marks.
+        copy = re.sub(
+            rf"\A(?:{LINE_END.pattern})\$|(?:{LINE_END.pattern})\Z", "", text[was.end() : now.start()]
+        )
+        parts.append(unescape(re.sub(r"(?<=[\r\n])\$", "", copy)))
+        numbers[-1:] = (source.line(was.start()) + 1 + n for n in range(len(LINE_END.split(copy))))
         done = end.end()
     take(text[done:], done)
     return Source(source.path, "".join(parts), numbers)
@@ -121,6 +132,8 @@ def unescape(text: str) -> str:
 
 
 def _checked(source: Source, marks: list[re.Match[str]]) -> list[re.Match[str]]:
+    """Return the three marks of one edit, unless the edit cannot be undone."""
+
     def refusal(problem: str) -> InputError:
         return source.error(marks[0].start(), f"this edit by ep-convection {problem}")
 

@@ -9,7 +9,6 @@ import math
 from dataclasses import replace
 
 from ..constants import BTU_CONDUCTANCE
-from ..correlations.air import Site
 from ..correlations.builtin import natural
 from ..correlations.entry import SURFACE_WIND, Correlation, Part
 from ..correlations.gartland import CITATION
@@ -58,17 +57,14 @@ def knots_for(
 FILM = Correlation("doe2", "DOE-2's own film formula", film, CITATION, frozenset(Part), SURFACE_WIND)
 
 
+def follows_film(item: Assignment) -> bool:
+    """Whether a surface is to have DOE-2's own formula: by that name, or because it is left to DOE-2."""
+    return item.correlation is None or item.correlation.name == FILM.name
+
+
 def is_native(item: Assignment) -> bool:
     """Whether DOE-2, left alone, already does what was selected for a surface."""
-    if item.correlation is None:
-        return True
-    return item.correlation.name == FILM.name and item.roughness == item.surface.roughness
-
-
-def bind_wanted(item: Assignment, site: Site) -> Binding:
-    """Bind the correlation that a surface should follow in DOE-2."""
-    is_film = item.correlation is not None and item.correlation.name == FILM.name
-    return bind(replace(item, correlation=FILM) if is_film else item, site)
+    return item.correlation is None or (follows_film(item) and item.roughness == item.surface.roughness)
 
 
 def check_wind(name: str) -> str:
@@ -95,9 +91,5 @@ def bind_film(item: Assignment, model: BdlModel, wind: str, roughness: str) -> B
 
 
 def bind_selected(item: Assignment, model: BdlModel, wind: str) -> Binding:
-    """Bind what was selected for a surface. One that is left to DOE-2 keeps the model's roughness."""
-    if item.correlation is None:
-        return bind_film(item, model, wind, item.surface.roughness)
-    if item.correlation.name == FILM.name:
-        return bind_film(item, model, wind, item.roughness)
-    return bind(item, model.site)
+    """Bind what was selected for a surface, with a key of `WINDS` for DOE-2's own formula."""
+    return bind_film(item, model, wind, item.roughness) if follows_film(item) else bind(item, model.site)

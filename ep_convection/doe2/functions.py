@@ -21,6 +21,7 @@ numbers. The report's schedule has no TYPE, as is usual in DOE-2.1E. Nothing con
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -29,87 +30,10 @@ from ..correlations.inputs import incidence_angle
 from ..exporting import Assign, Comparison, Expression, If, Operation, Statement, translate
 from ..geometry.surface import Surface
 from ..selection.assign import Assignment
-from ..selection.binding import Binding
-from .edits import Edit, Embedding, adjustable, escape, set_value
-from .film import FILM, KNOT, bind_wanted, knots_for
+from ..selection.binding import Binding, bind
+from .edits import Edit, Embedding, adjustable, escape, set_values
+from .film import FILM, KNOT, follows_film, knots_for
 from .reader import BdlModel, listed
-
-_FUNCTIONS = {"min": "AMIN1", "max": "AMAX1", "log": "ALOG"}
-_OPPOSITES = {"<": ".GE.", "<=": ".GT.", ">": ".LE.", ">=": ".LT.", "==": ".NE.", "!=": ".EQ."}
-#: The room for an expression within 72 columns, after "NAME12 = "; and for each side of a comparison.
-_ROOM, _SIDE_ROOM = 57, 21
-
-
-def write_body(statements: Iterable[Statement]) -> list[str]:
-    """Return the lines of a function's body. It takes the names X1, X2 and so on for itself."""
-    writer = _Writer()
-    writer.block(statements)
-    writer.add("END")
-    return writer.lines
-
-
-class _Writer:
-    def __init__(self) -> None:
-        self.lines: list[str] = []
-        self._labels = count(1)
-        self._spares = count(1)
-
-    def add(self, text: str, label: int | str = "") -> None:
-        self.lines.append(f"{label:>5} {text}")
-
-    def block(self, statements: Iterable[Statement]) -> None:
-        for statement in statements:
-            self._spares = count(1)
-            if isinstance(statement, Assign):
-                self.add(f"{statement.name} = {self._spell(statement.value)}")
-                continue
-            test, otherwise, done = statement.condition, next(self._labels), next(self._labels)
-            left, right = (self._within(self._spell(side), _SIDE_ROOM) for side in (test.left, test.right))
-            self.add(f"IF ({left} {_OPPOSITES[test.operator]} {right}) GO TO {otherwise}")
-            self.block(statement.then)
-            self.add(f"GO TO {done}")
-            self.add("CONTINUE", otherwise)
-            self.block(statement.otherwise)
-            self.add("CONTINUE", done)
-
-    def _within(self, text: str, room: int) -> str:
-        """Return an expression, or a spare variable that has been set to it if it is too long."""
-        if len(text) <= room:
-            return text
-        name = f"X{next(self._spares)}"
-        self.add(f"{name} = {text}")
-        return name
-
-    def _spell(self, value: Expression) -> str:
-        if isinstance(value, str):
-            return value
-        if not isinstance(value, Operation):
-            digits, mark, exponent = f"{value:.9G}".partition("E")
-            return digits + ("" if "." in digits else ".0") + mark + exponent
-        operator, operands = value.operator, value.operands
-        power = operands[1] if operator == "**" else None
-        if isinstance(power, float) and power.is_integer():
-            # Every number is real here, and FORTRAN raises no negative number to a real power.
-            even = Operation("**", (Operation("abs", operands[:1]), power - power % 2))
-            if power % 2:
-                return self._spell(Operation("*", (operands[0], even)))
-            operands = even.operands
-        texts = [self._spell(operand) for operand in operands]
-        if operator.isalpha():
-            form = f"{_FUNCTIONS.get(operator, operator.upper())}({','.join('{}' for _ in operands)})"
-        else:
-            form = operator.join("({})" if _needs_brackets(operand) else "{}" for operand in operands)
-        for index in sorted(range(len(texts)), key=lambda index: -len(texts[index])):
-            if len(form.format(*texts)) > _ROOM:
-                texts[index] = self._within(texts[index], 0)
-        return form.format(*texts)
-
-
-def _needs_brackets(value: Expression) -> bool:
-    if isinstance(value, Operation):
-        return not value.operator.isalpha()
-    return not isinstance(value, str) and f"{value}".startswith("-")
-
 
 LABEL = "EXPERIMENTAL: these input functions have not been run in DOE-2."
 
@@ -131,6 +55,11 @@ _COMPASS_STEP = 22.5
 _WIND_CHANGED, _WIND_RESTORED = 7001.0, 7002.0
 _MOST_REPORTED = 8
 
+_FUNCTIONS = {"min": "AMIN1", "max": "AMAX1", "log": "ALOG"}
+_OPPOSITES = {"<": ".GE.", "<=": ".GT.", ">": ".LE.", ">=": ".LT.", "==": ".NE.", "!=": ".EQ."}
+#: The room for an expression within 72 columns, after "NAME12 = "; and for each side of a comparison.
+_ROOM, _SIDE_ROOM = 57, 21
+
 
 def embed_functions(model: BdlModel, assignments: Sequence[Assignment]) -> Embedding:
     """Give each wall and roof that needs one a function, and add an hourly report."""
@@ -144,16 +73,14 @@ def embed_functions(model: BdlModel, assignments: Sequence[Assignment]) -> Embed
             warnings=[*warnings, "No function was written: no wall or roof needs or can take one."]
         )
     stem = _free_stem(model.document.source.text)
-    names = {model.nodes[item.surface]: f"{stem}{number}" for number, item in enumerate(items, 1)}
-    edits, definitions, rows = [], [f"$ {LABEL}"], []
-    for node in model.document.all("EXTERIOR-WALL"):
-        if node in names or (node.like in names and "FUNCTION" not in node.statement.values):
-            name = names.get(node, "NONE")  # LIKE must not pass a function on
-            edits.append(set_value(node.statement, "FUNCTION", f"(*{name}*, *{name}*)"))
-    for item, name in zip(items, names.values(), strict=True):
-        binding = bind_wanted(item, model.site)
+    definitions, rows, calls = [f"$ {LABEL}"], [], {}
+    for number, item in enumerate(items, 1):
+        name = f"{stem}{number}"
+        calls[model.nodes[item.surface]] = f"(*{name}*, *{name}*)"
+        binding = bind(replace(item, correlation=FILM) if follows_film(item) else item, model.site)
         definitions += _definition(name, item.surface, binding)
         rows.append([item.surface.name, binding.correlation.name, name])
+    edits = set_values(model.document.all("EXTERIOR-WALL"), "FUNCTION", calls, lambda _: "(*NONE*, *NONE*)")
     report, naming = _report(model, items, stem)
     end = model.document.end
     edits += [*naming, Edit(end.start, end.stop.end, "\n".join(("", *report, "END ..", *definitions, " ")))]
@@ -185,6 +112,7 @@ def _free_stem(text: str) -> str:
 
 
 def _definition(name: str, surface: Surface, binding: Binding) -> list[str]:
+    """Return the lines of one wall's function. STAGE tells its call before the wall from that after it."""
     before = (
         If(
             Comparison("==", "STAGE", _WIND_RESTORED),
@@ -221,14 +149,12 @@ def _definition(name: str, surface: Surface, binding: Binding) -> list[str]:
 def _wanted(binding: Binding) -> list[Statement]:
     """Return the statements that set H (W/m²K), and on the way TA (°C) and DEG, from TS (°C)."""
     correlation = binding.correlation
-    statements: list[Statement] = list(
-        _set(
-            TA=_celsius("TDRY"),
-            DEG=Operation("*", ("WFROM", math.degrees(1.0))),
-            V=Operation("*", ("WSTN", KNOT * binding.wind_ratio)),
-            P=Operation("*", ("PRESS", _INCH_OF_MERCURY)),
-        )
-    )
+    statements: list[Statement] = [
+        Assign("TA", _celsius("TDRY")),
+        Assign("DEG", Operation("*", ("WFROM", math.degrees(1.0)))),
+        Assign("V", Operation("*", ("WSTN", KNOT * binding.wind_ratio))),
+        Assign("P", Operation("*", ("PRESS", _INCH_OF_MERCURY))),
+    ]
     inputs: dict[str, Any] = {"t_surface": "TS", "t_air": "TA", "wind": "V", "incidence": "ANGLE"}
     inputs |= {"pressure": "P", "humidity_ratio": "HUMID", **binding.fixed}
     if "incidence" in correlation.inputs:
@@ -299,3 +225,75 @@ def _report(model: BdlModel, items: Sequence[Assignment], stem: str) -> tuple[li
         ]
     lines += [f"{stem}-REPORT = HOURLY-REPORT", f"   REPORT-SCHEDULE = {stem}-HOURS", "   REPORT-BLOCK = ("]
     return [*lines, *(f"      {block}" for block in blocks), "   ) .."], naming
+
+
+def write_body(statements: Iterable[Statement]) -> list[str]:
+    """Return the lines of a function's body. It takes the names X1, X2 and so on for itself."""
+    writer = _Writer()
+    writer.block(statements)
+    writer.add("END")
+    return writer.lines
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._labels = count(1)
+        self._spares = count(1)
+
+    def add(self, text: str, label: int | str = "") -> None:
+        self.lines.append(f"{label:>5} {text}")
+
+    def block(self, statements: Iterable[Statement]) -> None:
+        for statement in statements:
+            self._spares = count(1)
+            if isinstance(statement, Assign):
+                self.add(f"{statement.name} = {self._spell(statement.value)}")
+                continue
+            test, otherwise, done = statement.condition, next(self._labels), next(self._labels)
+            left, right = (self._within(self._spell(side), _SIDE_ROOM) for side in (test.left, test.right))
+            self.add(f"IF ({left} {_OPPOSITES[test.operator]} {right}) GO TO {otherwise}")
+            self.block(statement.then)
+            self.add(f"GO TO {done}")
+            self.add("CONTINUE", otherwise)
+            self.block(statement.otherwise)
+            self.add("CONTINUE", done)
+
+    def _within(self, text: str, room: int) -> str:
+        """Return an expression, or a spare variable that has been set to it if it is too long."""
+        if len(text) <= room:
+            return text
+        name = f"X{next(self._spares)}"
+        self.add(f"{name} = {text}")
+        return name
+
+    def _spell(self, value: Expression) -> str:
+        """Return an expression in FORTRAN. Its longest operands go into spare variables until it fits."""
+        if isinstance(value, str):
+            return value
+        if not isinstance(value, Operation):
+            digits, mark, exponent = f"{value:.9G}".partition("E")
+            return digits + ("" if "." in digits else ".0") + mark + exponent
+        operator, operands = value.operator, value.operands
+        power = operands[1] if operator == "**" else None
+        if isinstance(power, float) and power.is_integer():
+            # Every number is real here, and FORTRAN raises no negative number to a real power.
+            even = Operation("**", (Operation("abs", operands[:1]), power - power % 2))
+            if power % 2:
+                return self._spell(Operation("*", (operands[0], even)))
+            operands = even.operands
+        texts = [self._spell(operand) for operand in operands]
+        if operator.isalpha():
+            form = f"{_FUNCTIONS.get(operator, operator.upper())}({','.join('{}' for _ in operands)})"
+        else:
+            form = operator.join("({})" if _needs_brackets(operand) else "{}" for operand in operands)
+        for index in sorted(range(len(texts)), key=lambda index: -len(texts[index])):
+            if len(form.format(*texts)) > _ROOM:
+                texts[index] = self._within(texts[index], 0)
+        return form.format(*texts)
+
+
+def _needs_brackets(value: Expression) -> bool:
+    if isinstance(value, Operation):
+        return not value.operator.isalpha()
+    return not isinstance(value, str) and f"{value}".startswith("-")

@@ -6,28 +6,23 @@ lists that entry's own text, which starts with a ``$LIBRARY-ENTRY`` line, as it 
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
 from ..errors import InputError, flag
 from ..files import decode, read_bytes
 from .document import BdlDocument, BdlNode
-from .syntax import LINE_END, Source
+from .syntax import COLUMNS, COMMANDS, LINE_END, Source
 
-#: The commands that are looked up, by the ways in which an entry's first line spells them.
-_COMMANDS = {
-    spelling: spellings.split()[0]
-    for spellings in ("MATERIAL MAT", "LAYERS LA", "CONSTRUCTION CONS", "GLASS-TYPE G-T")
-    for spelling in spellings.split()
-}
+#: The commands that are looked up.
+_LOOKED_UP = ("MATERIAL", "LAYERS", "CONSTRUCTION", "GLASS-TYPE")
 _LISTED = re.compile(r" {0,9}\*[ \d*]{3,5}[\d*] \*(?: |$)")
 _ENTRY = re.compile(r'\$LIBRARY-ENTRY (?:"(?P<quoted>[^"]+)"\s*|(?P<name>.{32}))(?P<command>[A-Z-]{0,16})')
 _METRIC = re.compile(r"\$UNITS\s+METRIC", re.IGNORECASE)
 _DATA_FOR = re.compile(r"-NOTE[- ]+DATA FOR\s+(?P<name>.*\S)")
 _DEFAULT = re.compile(r"-DEFAULT[- ]+(?P<key>[A-Z-]+-CONDUCT)\s*=\s*(?P<value>\d*\.\d+)")
 _COMMENT = re.compile(r"^\$.*|\$[^$]*\$?")
-_COLUMNS = 80  # BDL reads no further
 
 #: A line's number in its file, and its text.
 _Line = tuple[int, str]
@@ -35,24 +30,34 @@ _Line = tuple[int, str]
 
 @dataclass(frozen=True)
 class _Entry:
+    """The text of a library entry, which is parsed only if the model uses it."""
+
     path: Path
     lines: Sequence[_Line]
     metric: bool
 
 
-@dataclass
 class Library:
-    """The objects that a model names and does not define."""
+    """The objects that a model names and does not define: from its echo, and then from the `given` files.
 
-    #: The echo beside the model, if there is one, and whether it lists another version of the model.
-    echo: Path | None = None
-    stale: bool = False
-    #: All files that were read.
-    files: list[Path] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    #: The conductances that DOE-2 took by default, in the model's units, by name in capitals and keyword.
-    defaults: dict[tuple[str, str], float] = field(default_factory=dict)
-    _entries: dict[tuple[str, str], BdlNode | _Entry] = field(default_factory=dict)
+    A later file overrules an earlier one. The echo is up to date if it lists the model's text, or else the
+    `edited` one that ``--embed`` has made of it.
+    """
+
+    def __init__(self, model: BdlDocument, edited: Source | None, given: Sequence[Path]) -> None:
+        #: The echo beside the model, if there is one, and whether it lists another version of the model.
+        self.echo, self.stale = find_echo(model.source.path), False
+        self.warnings: list[str] = []
+        #: The conductances that DOE-2 took by default, in the model's units, by name in capitals and keyword.
+        self.defaults: dict[tuple[str, str], float] = {}
+        self._entries: dict[tuple[str, str], BdlNode | _Entry] = {}
+        if self.echo:
+            try:
+                self._add_echo(self.echo, model.source, edited)
+            except InputError as error:
+                self.warnings.append(f"The echo was not read: {error}")
+        for path in given:
+            self._add_given(path, model.metric)
 
     def find(self, command: str, name: str) -> BdlNode | None:
         """Return an object, if some file has it. Its numbers are in the units of its own document."""
@@ -65,6 +70,50 @@ class Library:
             entry = self._entries[key] = BdlDocument(source).all(command)[0]
         return entry
 
+    def _add_echo(self, path: Path, model: Source, edited: Source | None) -> None:
+        lines = _lines(path, "echo")
+        listed = _listed(lines)
+        if not listed:
+            raise InputError(
+                f"{path}: it holds no numbered lines of input. Simulate the model in eQUEST again."
+            )
+        entries, echoed = _separate(listed, path)
+        self._entries.update(entries)
+        difference = _first_difference(model, echoed)
+        if difference and (not edited or _first_difference(edited, echoed)):
+            self.stale = True
+            self.warnings.append(
+                f"{path.name} is stale: it echoes another version of the model, which differs from line "
+                f"{difference} on. Only library entries were taken from it, and all else from the "
+                "model. Simulate the model in eQUEST to renew it."
+            )
+            return
+        name = ""
+        for _, text in lines:
+            heading, default = _DATA_FOR.match(text), _DEFAULT.match(text)
+            if heading:
+                name = heading["name"].upper()
+            elif default:
+                self.defaults[name, default["key"]] = float(default["value"])
+
+    def _add_given(self, path: Path, metric: bool) -> None:
+        """Add an echo, a library of DOE-2's, or plain statements in the model's units."""
+        lines = _lines(path, "library")
+        listed = _listed(lines)
+        if listed or any(_ENTRY.match(text) for _, text in lines):
+            self._entries.update(_separate(listed or lines, path)[0])
+            return
+        # An INPUT statement of the file's own comes first, and so decides the units.
+        text = "\n".join(text for _, text in lines)
+        document = BdlDocument(Source(path, f"{text}\n{_units(metric)}\nEND .."))
+        nodes = document.all(*_LOOKED_UP)
+        if not nodes:
+            raise InputError(
+                f"{path}: it defines no MATERIAL, LAYERS, CONSTRUCTION or GLASS-TYPE. Give "
+                f"{flag('--library')} a file of such statements, a .BDL echo or a library of DOE-2's."
+            )
+        self._entries.update({(node.command, node.name.upper()): node for node in nodes})
+
 
 def find_echo(model: Path) -> Path | None:
     """Return the .BDL file beside a model, in any letter case."""
@@ -75,68 +124,6 @@ def find_echo(model: Path) -> Path | None:
         )
     except OSError:
         return None
-
-
-def read_library(model: BdlDocument, versions: Iterable[Source], given: Sequence[Path] = ()) -> Library:
-    """Read a model's echo, and then the `given` files, of which a later one overrules an earlier one.
-
-    The echo is up to date if it lists one of the `versions` of the model's text.
-    """
-    library = Library(find_echo(model.source.path))
-    if library.echo:
-        try:
-            _add_echo(library, library.echo, list(versions))
-        except InputError as error:
-            library.warnings.append(f"The echo was not read: {error}")
-    for path in given:
-        _add_given(library, path, model.metric)
-    return library
-
-
-def _add_echo(library: Library, path: Path, versions: Sequence[Source]) -> None:
-    lines = _lines(path, "echo")
-    listed = _listed(lines)
-    if not listed:
-        raise InputError(f"{path}: it holds no numbered lines of input. Simulate the model in eQUEST again.")
-    library.files.append(path)
-    entries, echoed = _separate(listed, path)
-    library._entries.update(entries)
-    differences = [_first_difference(version, echoed) for version in versions]
-    if all(differences):
-        library.stale = True
-        library.warnings.append(
-            f"{path.name} is stale: it echoes another version of the model, which differs from line "
-            f"{differences[0]} on. Only library entries were taken from it, and all else from the model. "
-            "Simulate the model in eQUEST to renew it."
-        )
-        return
-    name = ""
-    for _, text in lines:
-        heading, default = _DATA_FOR.match(text), _DEFAULT.match(text)
-        if heading:
-            name = heading["name"].upper()
-        elif default:
-            library.defaults[name, default["key"]] = float(default["value"])
-
-
-def _add_given(library: Library, path: Path, metric: bool) -> None:
-    """Add an echo, a library of DOE-2's, or plain statements in the model's units."""
-    lines = _lines(path, "library")
-    library.files.append(path)
-    listed = _listed(lines)
-    if listed or any(_ENTRY.match(text) for _, text in lines):
-        library._entries.update(_separate(listed or lines, path)[0])
-        return
-    # An INPUT statement of the file's own comes first, and so decides the units.
-    text = "\n".join(text for _, text in lines)
-    document = BdlDocument(Source(path, f"{text}\n{_units(metric)}\nEND .."))
-    nodes = document.all(*_COMMANDS.values())
-    if not nodes:
-        raise InputError(
-            f"{path}: it defines no MATERIAL, LAYERS, CONSTRUCTION or GLASS-TYPE. Give {flag('--library')} a "
-            "file of such statements, a .BDL echo or a library of DOE-2's."
-        )
-    library._entries.update({(node.command, node.name.upper()): node for node in nodes})
 
 
 def _units(metric: bool) -> str:
@@ -171,8 +158,8 @@ def _separate(lines: Iterable[_Line], path: Path) -> tuple[dict[tuple[str, str],
             body.append(line)
             if ".." in re.sub(r'"[^"]*"|\*[^*]*\*', "", _COMMENT.sub("", line[1])):
                 break
-        command = _COMMANDS.get(head["command"])
-        if command:
+        command = COMMANDS.get(head["command"], "")
+        if command in _LOOKED_UP:
             name = (head["quoted"] or head["name"]).strip().upper()
             entries[command, name] = _Entry(path, body, metric or any(_METRIC.match(x) for _, x in body))
     return entries, others
@@ -191,7 +178,7 @@ def _first_difference(model: Source, echoed: Sequence[str]) -> int:
 def _statements(lines: Iterable[str]) -> Iterator[_Line]:
     """Yield the index and the content of each line that bears on a simulation, up to END."""
     for index, line in enumerate(lines):
-        content = re.sub(r"[^!-~]", "", _COMMENT.sub("", line[:_COLUMNS])).upper()
+        content = re.sub(r"[^!-~]", "", _COMMENT.sub("", line[:COLUMNS])).upper()
         if content == "END..":
             return
         if content and not re.fullmatch(r"DIAGNOSTIC.*\.\.", content):  # tools add it to get a fuller echo

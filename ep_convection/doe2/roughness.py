@@ -7,7 +7,8 @@ loss. The miss at the present code is thus the correlation's whole effect.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ..correlations.inputs import ROUGHNESS_NAMES, roughness_class
@@ -16,122 +17,89 @@ from ..geometry.surface import Surface
 from ..roof.conduction import Layer
 from ..roof.envelope import INDOOR_TEMP_C, Element, Envelope, Flow, Job
 from ..selection.assign import Assignment
-from .assemblies import Assemblies, Assembly, read_assemblies
+from .assemblies import Assemblies
 from .document import BdlNode
-from .edits import Edit, Embedding, adjustable, edited, set_value
+from .edits import Edit, Embedding, adjustable, edited, set_value, set_values
 from .expressions import NUMBER
 from .film import WINDS, bind_film, bind_selected, is_native
 from .libraries import Library
 from .placement import ABSORPTANCE, EMITTANCE, ROUGHNESS
 from .reader import BdlModel, warnings_by_cause
 
-_LONGEST_NAME = 32
-
-
-@dataclass(frozen=True)
-class Clone:
-    """A copy of a construction with another code, and the names of the surfaces that were moved to it."""
-
-    name: str
-    original: str
-    code: int
-    surfaces: list[str]
-
-
-def is_computed(node: BdlNode, key: str) -> bool:
-    """Whether a keyword's value comes from a PARAMETER or an expression, which an edit would cut off."""
-    token = node.token(key)
-    if not token:
-        return False
-    while token.kind == "list" and len(token.items) == 1:
-        token = token.items[0]
-    if token.kind in ("word", "name") or NUMBER.fullmatch(token.text):
-        return not NUMBER.fullmatch(token.text) and node.text(key).upper() != token.text.upper()
-    return True
-
-
-def users_of(model: BdlModel) -> dict[BdlNode, list[Surface]]:
-    """Return the outdoor surfaces of each construction."""
-    users: dict[BdlNode, list[Surface]] = defaultdict(list)
-    for surface, construction in model.constructions.items():
-        users[construction].append(surface)
-    return users
-
-
-def tied(model: BdlModel, surfaces: list[Surface]) -> list[Surface]:
-    """Return the surfaces whose construction a PARAMETER or an expression chooses. They take no clone."""
-    return [surface for surface in surfaces if is_computed(model.nodes[surface], "CONSTRUCTION")]
-
-
-def write_codes(model: BdlModel, codes: Mapping[Surface, int]) -> tuple[list[Edit], list[Clone]]:
-    """Return the edits that give each surface its code, and change nothing else that LIKE reaches.
-
-    The `tied` surfaces of a construction must all have one code.
-    """
-    users, names = users_of(model), {name for _, name in model.document.named}
-    edits: list[Edit] = []
-    clones: list[Clone] = []
-    changed: set[BdlNode] = set()
-    moved: dict[BdlNode, str] = {}
-    for construction in model.document.all("CONSTRUCTION"):
-        statement, surfaces = construction.statement, users[construction]
-        wanted = {codes[surface] for surface in surfaces}
-        present = original = roughness_class(surfaces[0].roughness) if surfaces else 0
-        staying = tied(model, surfaces)
-        if staying:
-            original = codes[staying[0]]
-        elif surfaces and present not in wanted:
-            original = codes[max(surfaces, key=lambda surface: surface.area * surface.multiplier)]
-        if original != present:
-            changed.add(construction)
-            edits.append(set_value(statement, "ROUGHNESS", str(original)))
-        elif construction.like in changed and "ROUGHNESS" not in statement.values:
-            edits.append(
-                set_value(statement, "ROUGHNESS", f"{construction.number('ROUGHNESS', ROUGHNESS):g}")
-            )
-        for code in sorted(wanted - {original}):
-            name = _new_name(construction.name, code, names)
-            movers = [surface for surface in surfaces if codes[surface] == code]
-            clones.append(Clone(name, construction.name, code, [surface.name for surface in movers]))
-            moved.update({model.nodes[surface]: name for surface in movers})
-            text = f"\n{_clone(construction, name, code)}\n "
-            edits.append(Edit(statement.stop.end, statement.stop.end, text))
-    for node in model.document.all("EXTERIOR-WALL", "DOOR"):
-        if node in moved:
-            edits.append(set_value(node.statement, "CONSTRUCTION", f'"{moved[node]}"'))
-        elif node.like in moved and "CONSTRUCTION" not in node.statement.values:
-            edits.append(set_value(node.statement, "CONSTRUCTION", f'"{node.text("CONSTRUCTION")}"'))
-    return edits, clones
-
-
-def _new_name(name: str, code: int, taken: set[str]) -> str:
-    """Return an unused name for a construction's copy, and add it to the names that are taken."""
-    suffix, number = f" R{code}", 1
-    while (new := name[: _LONGEST_NAME - len(suffix)] + suffix).upper() in taken:
-        number += 1
-        suffix = f" R{code}-{number}"
-    taken.add(new.upper())
-    return new
-
-
-def _clone(construction: BdlNode, name: str, code: int) -> str:
-    """Return a copy of a construction's statement with another name and code."""
-    statement = construction.statement
-    assert statement.name
-    edits = (
-        Edit(statement.name.start, statement.name.end, f'"{name}"'),
-        set_value(statement, "ROUGHNESS", str(code)),
-    )
-    start = statement.start
-    text = construction.document.source.text[start : statement.stop.end]
-    return edited(text, (Edit(edit.start - start, edit.end - start, edit.text) for edit in edits))
-
-
 CODES = range(1, 7)
 #: A new code must remove this share of the miss, and as much as this share of the heat that is conducted.
 LEAST_CAPTURE, LEAST_SHARE = 0.10, 0.005
 #: One more code among a construction's surfaces, and so a clone, must also remove this share of its miss.
 LEAST_FOR_CLONE = 0.02
+#: A code comes close if it misses by no more than this share of the heat that is conducted.
+CLOSE = 0.01
+#: Stands in for layers that cannot be found: W/m²K from the outside face to the room, without mass.
+NOMINAL_CONDUCTANCE = 0.5
+_NOTE = "ROUGHNESS codes were fitted to the correlations below. Not run in DOE-2."
+_COLUMNS = ("construction", "correlation", "surfaces", "code before", "code after", "effect, kWh", "captured")
+_LONGEST_NAME = 32
+
+
+def embed_roughness(
+    model: BdlModel, assignments: Sequence[Assignment], weather: Path, library: Library, wind: str
+) -> Embedding:
+    """Fit a code to each opaque surface whose correlation is not DOE-2's own, and write the codes.
+
+    `wind` is the key of `WINDS` that DOE-2's formula is taken to use.
+    """
+    envelope = Envelope(weather)
+    items, warnings = adjustable(model, assignments)
+    items, unknown = _with_known_finish(model, items)
+    warnings += [*unknown, *envelope.warnings]
+    if not items:
+        return Embedding(
+            warnings=[*warnings, "No ROUGHNESS was fitted: no surface needs or can take a new one."]
+        )
+    assemblies = Assemblies(model, library)
+    solve = partial(_solve, model, assemblies, envelope)
+    trials = solve(dict.fromkeys(items, CODES), wind)
+    codes, held = _choose(model, trials)
+    edits, clones = _write_codes(model, codes)
+    warnings += [*library.warnings, *_assumed(assemblies, trials), *held, *map(_clone_warning, clones)]
+    warnings.append(
+        "The ROUGHNESS fit uses DOE-2's published film formula. The model has not been run in DOE-2."
+    )
+
+    def outcome(found: Mapping[Surface, Trial], unreached_kwh: float = 0.0) -> float | None:
+        return captured(((trial, codes[surface]) for surface, trial in found.items()), unreached_kwh)
+
+    other = next(name for name in WINDS if name != wind)
+    before_and_after = {item: (trials[item.surface].present, codes[item.surface]) for item in items}
+    glazed = [item for item in assignments if item.surface.glazed and not is_native(item)]
+    windows = {item: CODES[-1:] for item in glazed if item.surface in assemblies.found}  # glass has code 6
+    windows_kwh = sum(trial.effect_kwh for trial in solve(windows, wind).values())
+    worth = _Worth(
+        doe2_wind=wind,
+        changed=sum(codes[surface] != trial.present for surface, trial in trials.items()),
+        conducted_kwh=sum(trial.by_code[trial.present].total_kwh for trial in trials.values()),
+        effect_kwh=sum(trial.effect_kwh for trial in trials.values()),
+        captured=outcome(trials),
+        captured_with_other_wind=outcome(solve(before_and_after, other) if edits else trials),
+        windows_effect_kwh=windows_kwh,
+        captured_with_windows=outcome(trials, windows_kwh),
+    )
+    fits = [
+        _surface_fit(item, trials.get(item.surface), codes[item.surface], item.surface in assemblies.missing)
+        for item in assignments
+        if item.surface in trials or (item.surface in codes and item.correlation and is_native(item))
+    ]
+    details = {
+        "method": "roughness fit",
+        "aim": "conduction through the envelope",
+        "weather": weather.name,
+        "indoor_temp_c": INDOOR_TEMP_C,
+        **asdict(worth),
+        "clones": [asdict(clone) for clone in clones],
+        "surfaces": [asdict(fit) for fit in fits],
+        "table": {"columns": list(_COLUMNS), "rows": list(_rows(model, items, trials, codes))},
+        "summary": list(worth.sentences(len(trials), other)),
+    }
+    return Embedding(edits, warnings, [_NOTE, f"The fit took {WINDS[wind]}."], details)
 
 
 @dataclass(frozen=True)
@@ -142,18 +110,15 @@ class Heat:
     loss_kwh: float
 
     @classmethod
-    def of(cls, pieces: Iterable[tuple[Flow, float]]) -> "Heat":
+    def of(cls, pieces: Sequence[tuple[Flow, float]]) -> "Heat":
         """Add up flows, each with its area (m²)."""
-        both = [(flow.gain_kwh_m2.sum() * area, flow.loss_kwh_m2.sum() * area) for flow, area in pieces]
-        return cls(*(float(sum(part)) for part in zip(*both, strict=True)))
+        gain = sum(flow.gain_kwh_m2.sum() * area for flow, area in pieces)
+        loss = sum(flow.loss_kwh_m2.sum() * area for flow, area in pieces)
+        return cls(float(gain), float(loss))
 
     @property
     def total_kwh(self) -> float:
         return self.gain_kwh + self.loss_kwh
-
-    def miss_kwh(self, wanted: "Heat") -> float:
-        """Gain and loss count apart, as a larger h often lowers the one and raises the other."""
-        return abs(self.gain_kwh - wanted.gain_kwh) + abs(self.loss_kwh - wanted.loss_kwh)
 
 
 @dataclass(frozen=True)
@@ -165,11 +130,18 @@ class Trial:
     by_code: Mapping[int, Heat]
 
     def miss_kwh(self, code: int) -> float:
-        return self.by_code[code].miss_kwh(self.wanted)
+        """Return a code's miss. Gain and loss count apart, as a larger h often moves them opposite ways."""
+        heat = self.by_code[code]
+        return abs(heat.gain_kwh - self.wanted.gain_kwh) + abs(heat.loss_kwh - self.wanted.loss_kwh)
+
+    @property
+    def effect_kwh(self) -> float:
+        """The correlation's whole effect, which is the miss at the present code."""
+        return self.miss_kwh(self.present)
 
 
 def best_code(trials: Sequence[Trial], among: Iterable[int] = CODES) -> int:
-    """Return one code for some surfaces: their present one, unless one `among` some gains materially."""
+    """Return the best code `among` some for these surfaces, or the present one if that gains little."""
     present = trials[0].present
     misses = {code: sum(trial.miss_kwh(code) for trial in trials) for code in (present, *among)}
     best = min(misses, key=misses.__getitem__)
@@ -177,9 +149,12 @@ def best_code(trials: Sequence[Trial], among: Iterable[int] = CODES) -> int:
 
 
 def best_codes(trials: Sequence[Trial]) -> list[int]:
-    """Return a code for each surface of one construction, with no more different codes than pay."""
+    """Return a code for each surface of one construction.
+
+    Each starts with its own best. Codes that gain too little for a clone are then dropped, one by one.
+    """
     present, codes = trials[0].present, [best_code([trial]) for trial in trials]
-    least_kwh = LEAST_FOR_CLONE * sum(trial.miss_kwh(present) for trial in trials)
+    least_kwh = LEAST_FOR_CLONE * sum(trial.effect_kwh for trial in trials)
     while len(set(codes)) > 1:
         used = set(codes)
         needless = []
@@ -195,7 +170,8 @@ def best_codes(trials: Sequence[Trial]) -> list[int]:
 
 
 def _material_kwh(trials: Sequence[Trial]) -> float:
-    effect = sum(trial.miss_kwh(trial.present) for trial in trials)
+    """Return how much of the miss a new code must remove on these surfaces."""
+    effect = sum(trial.effect_kwh for trial in trials)
     return max(LEAST_CAPTURE * effect, LEAST_SHARE * sum(trial.wanted.total_kwh for trial in trials))
 
 
@@ -207,78 +183,46 @@ def captured(fitted: Iterable[tuple[Trial, int]], unreached_kwh: float = 0.0) ->
     """
     effect, left = unreached_kwh, unreached_kwh
     for trial, code in fitted:
-        effect += trial.miss_kwh(trial.present)
+        effect += trial.effect_kwh
         left += trial.miss_kwh(code)
     return 1.0 - left / effect if effect else None
 
 
-#: A code comes close if it misses by no more than this share of the heat that is conducted.
-CLOSE = 0.01
-#: Stands in for layers that cannot be found: W/m²K from the outside face to the room, without mass.
-NOMINAL_CONDUCTANCE = 0.5
-_NOTE = "ROUGHNESS codes were fitted to the correlations below. Not run in DOE-2."
-_COLUMNS = ("construction", "correlation", "surfaces", "code before", "code after", "effect, kWh", "captured")
+def _solve(
+    model: BdlModel,
+    assemblies: Assemblies,
+    envelope: Envelope,
+    codes: Mapping[Assignment, Sequence[int]],
+    wind: str,
+) -> dict[Surface, Trial]:
+    """Solve each surface under its correlation, and under DOE-2's formula at each of its `codes`."""
+    jobs: dict[tuple[Surface, int | None], list[tuple[Job, float]]] = {}
+    for item, tried in codes.items():
+        pieces = _pieces(model, assemblies, item.surface)
+        bindings = {code: bind_film(item, model, wind, ROUGHNESS_NAMES[code - 1]) for code in tried}
+        for code, binding in ((None, bind_selected(item, model, wind)), *bindings.items()):
+            jobs[item.surface, code] = [(Job(item.surface.name, e, binding), area) for e, area in pieces]
+    try:
+        flows = envelope.solve(job for pieces in jobs.values() for job, _ in pieces)
+    except SimulationError as error:
+        raise InputError(f"{model.document.source.path}: no ROUGHNESS can be fitted. {error}") from None
+    heat = {key: Heat.of([(flows[job], area) for job, area in pieces]) for key, pieces in jobs.items()}
+    trials = {}
+    for item, tried in codes.items():
+        by_code = {code: heat[item.surface, code] for code in tried}
+        trials[item.surface] = Trial(
+            roughness_class(item.surface.roughness), heat[item.surface, None], by_code
+        )
+    return trials
 
 
-@dataclass(frozen=True)
-class SurfaceFit:
-    """One surface's outcome. An error is a `fit` miss over the gain and loss under the correlation."""
-
-    surface: str
-    correlation: str
-    code_before: int
-    code_after: int
-    error_before: float
-    error_after: float
-    #: Above 0, more heat is conducted under DOE-2's formula than under the correlation.
-    bias_before: float
-    bias_after: float
-    close: bool
-    #: The miss at the code before, and the share of it that the code after removes.
-    effect_kwh: float
-    captured: float | None
-    #: Whether `NOMINAL_CONDUCTANCE` stood in for its layers.
-    assumed_layers: bool
-
-
-@dataclass(frozen=True)
-class _Trials:
-    """Solves a model's surfaces under their correlations and under DOE-2's formula."""
-
-    model: BdlModel
-    assemblies: Assemblies
-    envelope: Envelope
-
-    def run(self, codes: Mapping[Assignment, Sequence[int]], wind: str) -> dict[Surface, Trial]:
-        """Try some codes on each surface, with a key of `WINDS`."""
-        jobs: dict[tuple[Surface, int | None], list[tuple[Job, float]]] = {}
-        for item, tried in codes.items():
-            pieces = self._assembly(item.surface).pieces
-            bindings = {code: bind_film(item, self.model, wind, ROUGHNESS_NAMES[code - 1]) for code in tried}
-            for code, binding in ((None, bind_selected(item, self.model, wind)), *bindings.items()):
-                jobs[item.surface, code] = [(Job(item.surface.name, e, binding), area) for e, area in pieces]
-        try:
-            flows = self.envelope.solve(job for pieces in jobs.values() for job, _ in pieces)
-        except SimulationError as error:
-            raise InputError(
-                f"{self.model.document.source.path}: no ROUGHNESS can be fitted. {error}"
-            ) from None
-        heat = {key: Heat.of((flows[job], area) for job, area in pieces) for key, pieces in jobs.items()}
-        return {
-            item.surface: Trial(
-                roughness_class(item.surface.roughness),
-                heat[item.surface, None],
-                {code: heat[item.surface, code] for code in tried},
-            )
-            for item, tried in codes.items()
-        }
-
-    def _assembly(self, surface: Surface) -> Assembly:
-        if surface in self.assemblies.found:
-            return self.assemblies.found[surface]
-        layers = (Layer(1.0 / NOMINAL_CONDUCTANCE),)
-        element = Element(layers, *_finish(self.model, surface), surface.tilt, surface.azimuth)
-        return Assembly([(element, self.assemblies.areas[surface])], surface.roughness)
+def _pieces(model: BdlModel, assemblies: Assemblies, surface: Surface) -> Sequence[tuple[Element, float]]:
+    """Return a surface's pieces with their areas (m²), or a nominal one if its layers are unknown."""
+    if surface in assemblies.found:
+        return assemblies.found[surface].pieces
+    layers = (Layer(1.0 / NOMINAL_CONDUCTANCE),)
+    element = Element(layers, *_finish(model, surface), surface.tilt, surface.azimuth)
+    return [(element, assemblies.areas[surface])]
 
 
 def _finish(model: BdlModel, surface: Surface) -> tuple[float, float]:
@@ -302,66 +246,133 @@ def _with_known_finish(model: BdlModel, items: Sequence[Assignment]) -> tuple[li
     return known, warnings_by_cause(sentence, faults)
 
 
-def embed_roughness(
-    model: BdlModel, assignments: Sequence[Assignment], weather: Path, library: Library, wind: str
-) -> Embedding:
-    """Fit a code to each opaque surface whose correlation is not DOE-2's own, and write the codes.
+def _choose(model: BdlModel, trials: Mapping[Surface, Trial]) -> tuple[dict[Surface, int], list[str]]:
+    """Return the code of every surface that has one, and warnings about those that a PARAMETER holds."""
+    codes = {surface: roughness_class(surface.roughness) for surface in model.constructions}
+    warnings = []
+    for construction, surfaces in _users_of(model).items():
+        fitted = [surface for surface in surfaces if surface in trials]
+        if not fitted:
+            continue
+        name = f"'{construction.name}' (line {construction.line})"
+        if _is_computed(construction, "ROUGHNESS"):
+            warnings.append(
+                f"The ROUGHNESS of {name} follows a PARAMETER or an expression, and was left to it. The best "
+                f"code for its fitted surfaces together is {best_code([trials[s] for s in fitted])}."
+            )
+            continue
+        codes |= zip(fitted, best_codes([trials[surface] for surface in fitted]), strict=True)
+        group, present = _tied(model, surfaces), roughness_class(surfaces[0].roughness)
+        if not any(surface in trials for surface in group):
+            continue
+        names = some_of([repr(surface.name) for surface in group], 3)
+        chosen = f"A PARAMETER or an expression chooses {name} for {names}"
+        if all(surface in trials for surface in group):
+            code = best_code([trials[surface] for surface in group])
+            if code != present or any(codes[surface] != code for surface in group):
+                warnings.append(
+                    f"{chosen}. They keep following it, and so share one code, {code}. Any other "
+                    "construction that it may choose was not fitted for them: patch again after "
+                    "changing the choice."
+                )
+        else:
+            code = present
+            warnings.append(
+                f"{chosen}. They keep following it, and some keep DOE-2's own convection, so all keep "
+                "their code."
+            )
+        codes |= dict.fromkeys(group, code)
+    return codes, warnings
 
-    `wind` is the key of `WINDS` that DOE-2's formula is taken to use.
+
+@dataclass(frozen=True)
+class Clone:
+    """A copy of a construction with another code, and the names of the surfaces that were moved to it."""
+
+    name: str
+    original: str
+    code: int
+    surfaces: list[str]
+
+
+def _is_computed(node: BdlNode, key: str) -> bool:
+    """Whether a keyword's value comes from a PARAMETER or an expression, which an edit would cut off."""
+    token = node.token(key)
+    if not token:
+        return False
+    while token.kind == "list" and len(token.items) == 1:
+        token = token.items[0]
+    if NUMBER.fullmatch(token.text):
+        return False
+    return token.kind not in ("word", "name") or node.word(key) != token.text.upper()
+
+
+def _users_of(model: BdlModel) -> dict[BdlNode, list[Surface]]:
+    """Return the outdoor surfaces of each construction."""
+    users: dict[BdlNode, list[Surface]] = defaultdict(list)
+    for surface, construction in model.constructions.items():
+        users[construction].append(surface)
+    return users
+
+
+def _tied(model: BdlModel, surfaces: list[Surface]) -> list[Surface]:
+    """Return the surfaces whose construction a PARAMETER or an expression chooses. They take no clone."""
+    return [surface for surface in surfaces if _is_computed(model.nodes[surface], "CONSTRUCTION")]
+
+
+def _write_codes(model: BdlModel, codes: Mapping[Surface, int]) -> tuple[list[Edit], list[Clone]]:
+    """Return the edits that give each surface its code, and change nothing else that LIKE reaches.
+
+    The `_tied` surfaces of a construction must all have one code.
     """
-    envelope = Envelope(weather)
-    items, warnings = adjustable(model, assignments)
-    items, unknown = _with_known_finish(model, items)
-    warnings += [*unknown, *envelope.warnings]
-    if not items:
-        return Embedding(
-            warnings=[*warnings, "No ROUGHNESS was fitted: no surface needs or can take a new one."]
-        )
-    assemblies = read_assemblies(model, library)
-    solver = _Trials(model, assemblies, envelope)
-    trials = solver.run(dict.fromkeys(items, CODES), wind)
-    codes, held = _choose(model, trials)
-    edits, clones = write_codes(model, codes)
-    warnings += [*library.warnings, *_assumed(assemblies, trials), *held, *map(_clone_warning, clones)]
-    warnings.append(
-        "The ROUGHNESS fit uses DOE-2's published film formula. The model has not been run in DOE-2."
+    users, names = _users_of(model), {name for _, name in model.document.named}
+    edits: list[Edit] = []
+    clones: list[Clone] = []
+    changed: dict[BdlNode, str] = {}
+    moved: dict[BdlNode, str] = {}
+    constructions, walls = model.document.all("CONSTRUCTION"), model.document.all("EXTERIOR-WALL", "DOOR")
+    for construction in constructions:
+        statement, surfaces = construction.statement, users[construction]
+        wanted = {codes[surface] for surface in surfaces}
+        present = original = roughness_class(surfaces[0].roughness) if surfaces else 0
+        staying = _tied(model, surfaces)
+        if staying:
+            original = codes[staying[0]]
+        elif surfaces and present not in wanted:
+            original = codes[max(surfaces, key=lambda surface: surface.area * surface.multiplier)]
+        if original != present:
+            changed[construction] = str(original)
+        for code in sorted(wanted - {original}):
+            name = _new_name(construction.name, code, names)
+            movers = [surface for surface in surfaces if codes[surface] == code]
+            clones.append(Clone(name, construction.name, code, [surface.name for surface in movers]))
+            moved.update({model.nodes[surface]: f'"{name}"' for surface in movers})
+            text = f"\n{_clone(construction, name, code)}\n "
+            edits.append(Edit(statement.stop.end, statement.stop.end, text))
+    edits += set_values(
+        constructions, "ROUGHNESS", changed, lambda node: f"{node.number('ROUGHNESS', ROUGHNESS):g}"
     )
+    edits += set_values(walls, "CONSTRUCTION", moved, lambda node: f'"{node.text("CONSTRUCTION")}"')
+    return edits, clones
 
-    def outcome(found: Mapping[Surface, Trial], unreached_kwh: float = 0.0) -> float | None:
-        return captured(((trial, codes[surface]) for surface, trial in found.items()), unreached_kwh)
 
-    other = next(name for name in WINDS if name != wind)
-    both = {item: (trials[item.surface].present, codes[item.surface]) for item in items}
-    unreached = [i for i in assignments if not is_native(i) and i.surface not in trials]
-    windows = {i: CODES[-1:] for i in unreached if i.surface.glazed and i.surface in assemblies.found}
-    windows_kwh = sum(trial.miss_kwh(trial.present) for trial in solver.run(windows, wind).values())
-    worth = _Worth(
-        wind,
-        sum(codes[surface] != trial.present for surface, trial in trials.items()),
-        sum(trial.by_code[trial.present].total_kwh for trial in trials.values()),
-        sum(trial.miss_kwh(trial.present) for trial in trials.values()),
-        outcome(trials),
-        outcome(solver.run(both, other)) if edits else outcome(trials),
-        windows_kwh,
-        outcome(trials, windows_kwh),
-    )
-    fits = [
-        _surface_fit(item, trials.get(item.surface), codes[item.surface], item.surface in assemblies.missing)
-        for item in assignments
-        if item.surface in trials or (item.surface in codes and item.correlation and is_native(item))
-    ]
-    details = {
-        "method": "roughness fit",
-        "aim": "conduction through the envelope",
-        "weather": weather.name,
-        "indoor_temp_c": INDOOR_TEMP_C,
-        **asdict(worth),
-        "clones": [asdict(clone) for clone in clones],
-        "surfaces": [asdict(fit) for fit in fits],
-        "table": {"columns": list(_COLUMNS), "rows": list(_rows(model, items, trials, codes))},
-        "summary": list(worth.sentences(len(trials), other)),
-    }
-    return Embedding(edits, warnings, [_NOTE, f"The fit took {WINDS[wind]}."], details)
+def _new_name(name: str, code: int, taken: set[str]) -> str:
+    """Return an unused name for a construction's copy, and add it to the names that are taken."""
+    suffix, number = f" R{code}", 1
+    while (new := name[: _LONGEST_NAME - len(suffix)] + suffix).upper() in taken:
+        number += 1
+        suffix = f" R{code}-{number}"
+    taken.add(new.upper())
+    return new
+
+
+def _clone(construction: BdlNode, name: str, code: int) -> str:
+    """Return a copy of a construction's statement with another name and code."""
+    statement = construction.statement
+    assert statement.name
+    renaming = Edit(statement.name.start, statement.name.end, f'"{name}"')
+    edits = renaming, set_value(statement, "ROUGHNESS", str(code))
+    return edited(construction.document.source, statement.start, statement.stop.end, edits)
 
 
 @dataclass(frozen=True)
@@ -402,46 +413,6 @@ class _Worth:
         yield text
 
 
-def _choose(model: BdlModel, trials: Mapping[Surface, Trial]) -> tuple[dict[Surface, int], list[str]]:
-    """Return the code of every surface that has one, and warnings about those that a PARAMETER holds."""
-    codes = {surface: roughness_class(surface.roughness) for surface in model.constructions}
-    warnings = []
-    for construction, surfaces in users_of(model).items():
-        fitted = [surface for surface in surfaces if surface in trials]
-        if not fitted:
-            continue
-        name = f"'{construction.name}' (line {construction.line})"
-        if is_computed(construction, "ROUGHNESS"):
-            warnings.append(
-                f"The ROUGHNESS of {name} follows a PARAMETER or an expression, and was left to it. The best "
-                f"code for its fitted surfaces together is {best_code([trials[s] for s in fitted])}."
-            )
-            continue
-        codes |= zip(fitted, best_codes([trials[surface] for surface in fitted]), strict=True)
-        if not any(surface in trials for surface in tied(model, surfaces)):
-            continue
-        group, present = tied(model, surfaces), roughness_class(surfaces[0].roughness)
-        chosen = (
-            f"A PARAMETER or an expression chooses {name} for {some_of([repr(s.name) for s in group], 3)}"
-        )
-        if all(surface in trials for surface in group):
-            code = best_code([trials[surface] for surface in group])
-            if code != present or any(codes[surface] != code for surface in group):
-                warnings.append(
-                    f"{chosen}. They keep following it, and so share one code, {code}. Any other "
-                    "construction that it may choose was not fitted for them: patch again after "
-                    "changing the choice."
-                )
-        else:
-            code = present
-            warnings.append(
-                f"{chosen}. They keep following it, and some keep DOE-2's own convection, so all keep "
-                "their code."
-            )
-        codes |= dict.fromkeys(group, code)
-    return codes, warnings
-
-
 def _assumed(assemblies: Assemblies, trials: Mapping[Surface, Trial]) -> list[str]:
     lacking = [surface for surface in trials if surface in assemblies.missing]
     if not lacking:
@@ -461,26 +432,44 @@ def _clone_warning(clone: Clone) -> str:
     )
 
 
+@dataclass(frozen=True)
+class SurfaceFit:
+    """One surface's outcome. An error is a code's miss over the gain and loss under the correlation."""
+
+    surface: str
+    correlation: str
+    code_before: int
+    code_after: int
+    error_before: float = 0.0
+    error_after: float = 0.0
+    #: Above 0, more heat is conducted under DOE-2's formula than under the correlation.
+    bias_before: float = 0.0
+    bias_after: float = 0.0
+    close: bool = True
+    #: The miss at the code before, and the share of it that the code after removes.
+    effect_kwh: float = 0.0
+    captured: float | None = None
+    #: Whether `NOMINAL_CONDUCTANCE` stood in for its layers.
+    assumed_layers: bool = False
+
+
 def _surface_fit(item: Assignment, trial: Trial | None, code: int, assumed: bool) -> SurfaceFit:
     assert item.correlation
-    names = item.surface.name, item.correlation.name
-    total = trial.wanted.total_kwh if trial else 0.0
-    if trial is None or not total:  # DOE-2's formula is its own exact match
-        before = roughness_class(item.surface.roughness)
-        return SurfaceFit(*names, before, code, 0.0, 0.0, 0.0, 0.0, True, 0.0, None, False)
-    before, after = trial.present, code
-    return SurfaceFit(
-        *names,
-        before,
-        after,
-        trial.miss_kwh(before) / total,
-        trial.miss_kwh(after) / total,
-        trial.by_code[before].total_kwh / total - 1.0,
-        trial.by_code[after].total_kwh / total - 1.0,
-        trial.miss_kwh(after) <= CLOSE * total,
-        trial.miss_kwh(before),
-        captured([(trial, after)]),
-        assumed,
+    before = roughness_class(item.surface.roughness)
+    fit = SurfaceFit(item.surface.name, item.correlation.name, before, code)
+    if trial is None or not trial.wanted.total_kwh:  # DOE-2's formula is its own exact match
+        return fit
+    total = trial.wanted.total_kwh
+    return replace(
+        fit,
+        error_before=trial.effect_kwh / total,
+        error_after=trial.miss_kwh(code) / total,
+        bias_before=trial.by_code[before].total_kwh / total - 1.0,
+        bias_after=trial.by_code[code].total_kwh / total - 1.0,
+        close=trial.miss_kwh(code) <= CLOSE * total,
+        effect_kwh=trial.effect_kwh,
+        captured=captured([(trial, code)]),
+        assumed_layers=assumed,
     )
 
 
@@ -497,7 +486,7 @@ def _rows(
         key = model.constructions[item.surface].name, item.correlation.name, codes[item.surface]
         groups[key].append(trials[item.surface])
     for (construction, correlation, code), members in sorted(groups.items()):
-        effect = sum(trial.miss_kwh(trial.present) for trial in members)
+        effect = sum(trial.effect_kwh for trial in members)
         numbers = str(len(members)), str(members[0].present), str(code), f"{effect:,.0f}"
         yield [construction, correlation, *numbers, _percent(captured((trial, code) for trial in members))]
 

@@ -20,6 +20,7 @@ from ..selection.tags import (
     TAG_FORMAT,
     Tag,
     TaggedModel,
+    Tagging,
     Tags,
     apply_tags,
     check_format,
@@ -29,9 +30,11 @@ from ..selection.values import Overrides, check_number
 from .edits import Embedding, FitSelection, apply_edits, escape, undo_edits, unescape
 from .expressions import NUMBER
 from .film import is_native
-from .reader import BdlModel, listed, read_model
+from .libraries import Library
+from .reader import BdlModel, listed
 from .syntax import Source
 
+_COMMENT = "$"
 _HELP = (
     "Tags. DOE-2 ignores them. Lengths are in metres; canyon_hw 0 is no canyon.",
     "To override a value, change it and leave the part in brackets alone.",
@@ -44,8 +47,133 @@ _MODEL_KEYS = ("format", "set", *KINDS, *MODEL_NUMBERS)
 _OWN = "Built-in names that mean your own correlation here:"
 
 
+class ModelFile:
+    """A DOE-2 file, taken apart into the model as its user wrote it, our edits and our tags."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        split, source, first_line = _take_apart(path)
+        #: The file without its tags.
+        self.untagged = split.rest
+        #: That text, if it holds edits of ``--embed``.
+        self.edited = Source(path, split.rest.text) if split.rest.text != source.text else None
+        self.model = BdlModel(source)
+        self._tags = _StoredTags() if split.lines is None else _read_tags(split.lines, str(path), first_line)
+
+    def library(self, given: Sequence[Path]) -> Library:
+        """Read the model's echo, and the `given` files."""
+        return Library(self.model.document, self.edited, given)
+
+    def assign(self, selection: ConvectionSelection) -> Tagging:
+        """Apply a selection to the model and its tags."""
+        model, stored = self.model, self._tags.under(selection.correlations)
+        tagging = apply_tags(model.scene, selection, str(self.path), stored, site=model.site)
+        return replace(tagging, warnings=_overlap_warnings(model, tagging.assignments) + tagging.warnings)
+
+
+def tag_model(
+    path: Path, selection: ConvectionSelection, *, embed: bool = False, weather: Path | None = None
+) -> TaggedModel:
+    """Return a model with fresh tags. With `embed`, also edit it so that DOE-2 follows them.
+
+    An eQUEST model is embedded by a roughness fit over `weather`, whose options a `FitSelection` holds.
+    A DOE-2.1E model is embedded by input functions.
+    Earlier edits are always undone first, so tags and fits start from the user's own codes.
+    """
+    file = ModelFile(path)
+    model, tagging = file.model, file.assign(selection)
+    warnings = [*model.warnings, *model.tag_warnings, *tagging.warnings]
+    if selection.insulation:
+        warnings.append("[insulation] is for EnergyPlus models, and does nothing to a DOE-2 model.")
+    embedding = _embed(file, tagging.assignments, weather, selection) if embed else Embedding()
+    if embed:
+        warnings += [*_out_of_reach(model, tagging.assignments), *embedding.warnings]
+    elif file.edited:
+        warnings.append("The edits of an earlier --embed were undone. Give --embed to make them again.")
+    edited = replace(file.untagged, text=apply_edits(model.document.source, embedding.edits))
+    block = _write_tags(tagging.tags, selection.correlations, embedding.notes)
+    content = add_block(edited, block, _COMMENT, path)
+    details = {"dialect": "DOE-2.1E" if model.document.is_21e else "eQUEST", "run_in_doe2": False}
+    return TaggedModel(content, model.scene, tagging.assignments, warnings, {**details, **embedding.details})
+
+
+def untag_model(path: Path) -> bytes:
+    """Return the bytes that a model had before it was tagged and edited."""
+    split, source, _ = _take_apart(path)
+    return split.rest.encode(source.text)
+
+
+def _take_apart(path: Path) -> tuple[Split, Source, int]:
+    """Return a file's block, its text without block and edits, and the number of the block's first line."""
+    split = split_block(read_text(path, "model"), _COMMENT, path)
+    if split.lines is None or split.position is None:
+        return split, undo_edits(Source(path, split.rest.text)), 0
+    whole = Source(path, split.rest.text)
+    begin = whole.line(split.position)
+    if split.position not in whole.line_starts:  # the file had no final line end
+        begin += 1
+    for number, line in enumerate(split.lines, begin + 1):
+        if line.strip() and not line.lstrip().startswith(_COMMENT):
+            raise InputError(
+                f"{path}, line {number}: this input stands among the tags. Move it out of the block."
+            )
+    length = len(split.lines) + 2  # with its two marks
+    numbers = [n if n < begin else n + length for n in range(1, len(whole.line_starts) + 1)]
+    return split, undo_edits(replace(whole, line_numbers=numbers)), begin + 1
+
+
+def _embed(
+    file: ModelFile, assignments: Sequence[Assignment], weather: Path | None, selection: ConvectionSelection
+) -> Embedding:
+    model = file.model
+    if model.document.is_21e:
+        from .functions import embed_functions
+
+        return embed_functions(model, assignments)
+    if weather is None:
+        raise InputError(
+            f"{file.path}: embedding in an eQUEST model fits ROUGHNESS codes over a year of weather. "
+            "Give the weather file with -w."
+        )
+    from .roughness import embed_roughness
+
+    chosen = selection if isinstance(selection, FitSelection) else FitSelection()
+    return embed_roughness(model, assignments, weather, file.library(chosen.libraries), chosen.wind)
+
+
+def _overlap_warnings(model: BdlModel, assignments: Sequence[Assignment]) -> list[str]:
+    """Warn of roofs that overlap. DOE-2 needs no coordinates, so many models pile them up at the origin.
+
+    Only the roofs of spaces on one level count together. eQUEST's wizard carries a room's skylights on a
+    second roof, just above that of the plenum, and the outline of the two is right.
+    """
+    levels = {
+        item.surface: (item.outline, round(model.spaces[item.surface].z_m, 2))
+        for item in assignments
+        if item.outline and not item.surface.base
+    }
+    areas = dict.fromkeys(levels.values(), 0.0)
+    for roof, level in levels.items():
+        areas[level] += roof.area
+    piled = [model.nodes[roof] for roof, level in levels.items() if areas[level] > 1.05 * level[0].area]
+    warning = (
+        f"These roofs overlap, so their outline and lengths are wrong: {listed(piled)}. Give each its X, Y "
+        "and Z, or set the lengths in a config file."
+    )
+    return [warning] if piled else []
+
+
+def _out_of_reach(model: BdlModel, assignments: Sequence[Assignment]) -> list[str]:
+    """Warn of the windows, and under input functions of the doors, that no edit can change."""
+    with_doors = model.document.is_21e
+    surfaces = [item.surface for item in assignments if not is_native(item)]
+    count = sum(surface.glazed or (with_doors and surface.base is not None) for surface in surfaces)
+    what = "windows and doors" if with_doors else "windows"
+    return [f"Embedding cannot reach {what}: {count} keep DOE-2's own convection."] if count else []
+
+
 @dataclass(frozen=True)
-class StoredTags:
+class _StoredTags:
     """The tags of a block, with their names as it spells them."""
 
     tags: Tags = field(default_factory=Tags)
@@ -58,8 +186,10 @@ class StoredTags:
         def meaning(name: str) -> str:
             if name in self.own:
                 return name if taken_by_user(name, correlations) else absent_name(name)
-            later = (later for later in LATER_NAMES if name in (later, displaced_name(later)))
-            return next((built_in_name(found, correlations) for found in later), name)
+            for later in LATER_NAMES:
+                if name in (later, displaced_name(later)):
+                    return built_in_name(later, correlations)
+            return name
 
         def renamed(values: Overrides) -> Overrides:
             return replace(values, correlation=values.correlation and meaning(values.correlation))
@@ -75,7 +205,7 @@ class StoredTags:
         )
 
 
-def write_tags(tags: Tags, correlations: Container[str], notes: Iterable[str] = ()) -> Iterator[str]:
+def _write_tags(tags: Tags, correlations: Container[str], notes: Iterable[str] = ()) -> Iterator[str]:
     """Yield the lines of the block. `correlations` are the known names, and `notes` go on top."""
     made = tags.choice
     own = " ".join(name for name in SHARED_NAMES if taken_by_user(name, correlations)) or "none"
@@ -93,13 +223,15 @@ def write_tags(tags: Tags, correlations: Container[str], notes: Iterable[str] = 
 
 @dataclass
 class _Record:
+    """What has been read of one surface's tag, or of the lines above the first."""
+
     where: str
     values: dict[str, Any] = field(default_factory=dict)
     derived: dict[str, Any] = field(default_factory=dict)
     kept: set[str] = field(default_factory=set)
 
 
-def read_tags(lines: Iterable[str], name: str, first_line: int) -> StoredTags:
+def _read_tags(lines: Iterable[str], name: str, first_line: int) -> _StoredTags:
     """Read the lines of a block. `name` is the file's, and `first_line` the number of the first."""
     head = record = _Record(name)
     records: dict[str, _Record] = {}
@@ -132,159 +264,16 @@ def read_tags(lines: Iterable[str], name: str, first_line: int) -> StoredTags:
         raise InputError(
             f"{name}, line {first_line}: the tags have no format. Add '$ format = {TAG_FORMAT}'."
         )
-    tags = Tags(
-        [
-            Tag(surface, check_values(r.values, r.where), check_values(r.derived, r.where), frozenset(r.kept))
-            for surface, r in records.items()
-        ],
-        ModelWideSelection(
-            head.values.get("set"),
-            {kind: head.values[kind] for kind in KINDS if kind in head.values},
-            **check_numbers(head.values, lambda key: f"{name}: the tags: {key}"),
-        ),
-    )
-    return StoredTags(tags, own)
+    tags = [
+        Tag(surface, check_values(r.values, r.where), check_values(r.derived, r.where), frozenset(r.kept))
+        for surface, r in records.items()
+    ]
+    by_kind = {kind: head.values[kind] for kind in KINDS if kind in head.values}
+    numbers = check_numbers(head.values, lambda key: f"{name}: the tags: {key}")
+    return _StoredTags(Tags(tags, ModelWideSelection(head.values.get("set"), by_kind, **numbers)), own)
 
 
 def _typed(key: str, text: str | None) -> str | float | None:
-    is_number = text and key not in ("set", "correlation", "roughness", *KINDS) and NUMBER.fullmatch(text)
-    return float(text) if text and is_number else text
-
-
-_COMMENT = "$"
-
-
-@dataclass(frozen=True)
-class Opened:
-    """A model file, taken apart."""
-
-    split: Split
-    #: As its user wrote it, without the edits of ``--embed``.
-    model: BdlModel
-    tags: StoredTags
-
-    @property
-    def edited(self) -> bool:
-        """Whether the file holds such edits."""
-        return self.model.document.source.text != self.split.rest.text
-
-    @property
-    def versions(self) -> list[Source]:
-        """The user's text, and then the edited one if there is one."""
-        source = self.model.document.source
-        return [source, *[Source(source.path, self.split.rest.text)] * self.edited]
-
-
-def open_model(path: Path) -> Opened:
-    """Read a model and its tags."""
-    split, source, first_line = _take_apart(path)
-    model = read_model(source)
-    return Opened(
-        split, model, StoredTags() if split.lines is None else read_tags(split.lines, str(path), first_line)
-    )
-
-
-def tag_model(
-    path: Path, selection: ConvectionSelection, *, embed: bool = False, weather: Path | None = None
-) -> TaggedModel:
-    """Return a model with fresh tags. With `embed`, also edit it so that DOE-2 follows them.
-
-    An eQUEST model is embedded by a roughness fit over `weather`, whose options a `FitSelection` holds.
-    A DOE-2.1E model is embedded by input functions.
-    Earlier edits are always undone first, so tags and fits start from the user's own codes.
-    """
-    opened = open_model(path)
-    split, model, source = opened.split, opened.model, opened.model.document.source
-    stored = opened.tags.under(selection.correlations)
-    tagging = apply_tags(model.scene, selection, str(path), stored, site=model.site)
-    warnings = [
-        *model.warnings,
-        *model.tag_warnings,
-        *overlap_warnings(model, tagging.assignments),
-        *tagging.warnings,
-    ]
-    if selection.insulation:
-        warnings.append("[insulation] is for EnergyPlus models, and does nothing to a DOE-2 model.")
-    embedding = _embed(opened, tagging.assignments, weather, selection) if embed else Embedding()
-    if embed:
-        warnings += [*_out_of_reach(model, tagging.assignments), *embedding.warnings]
-    elif opened.edited:
-        warnings.append("The edits of an earlier --embed were undone. Give --embed to make them again.")
-    edited = replace(split.rest, text=apply_edits(source, embedding.edits))
-    block = write_tags(tagging.tags, selection.correlations, embedding.notes)
-    content = add_block(edited, block, _COMMENT, path)
-    details = {"dialect": "DOE-2.1E" if model.document.is_21e else "eQUEST", "run_in_doe2": False}
-    return TaggedModel(content, model.scene, tagging.assignments, warnings, {**details, **embedding.details})
-
-
-def untag_model(path: Path) -> bytes:
-    """Return the bytes that a model had before it was tagged and edited."""
-    split, source, _ = _take_apart(path)
-    return split.rest.encode(source.text)
-
-
-def _take_apart(path: Path) -> tuple[Split, Source, int]:
-    """Return a file's block, its text without block and edits, and the number of the block's first line."""
-    split = split_block(read_text(path, "model"), _COMMENT, path)
-    if split.lines is None or split.position is None:
-        return split, undo_edits(Source(path, split.rest.text)), 0
-    whole = Source(path, split.rest.text)
-    begin = whole.line(split.position) + (split.position not in whole.line_starts)
-    for number, line in enumerate(split.lines, begin + 1):
-        if line.strip() and not line.lstrip().startswith(_COMMENT):
-            raise InputError(
-                f"{path}, line {number}: this input stands among the tags. Move it out of the block."
-            )
-    numbers = [n + (len(split.lines) + 2) * (n >= begin) for n in range(1, len(whole.line_starts) + 1)]
-    return split, undo_edits(replace(whole, line_numbers=numbers)), begin + 1
-
-
-def _embed(
-    opened: Opened, assignments: Sequence[Assignment], weather: Path | None, selection: ConvectionSelection
-) -> Embedding:
-    model = opened.model
-    if model.document.is_21e:
-        from .functions import embed_functions
-
-        return embed_functions(model, assignments)
-    if weather is None:
-        raise InputError(
-            f"{model.document.source.path}: embedding in an eQUEST model fits ROUGHNESS codes over a year "
-            "of weather. Give the weather file with -w."
-        )
-    from .libraries import read_library
-    from .roughness import embed_roughness
-
-    chosen = selection if isinstance(selection, FitSelection) else FitSelection()
-    library = read_library(model.document, opened.versions, chosen.libraries)
-    return embed_roughness(model, assignments, weather, library, chosen.wind)
-
-
-def overlap_warnings(model: BdlModel, assignments: Sequence[Assignment]) -> list[str]:
-    """Warn of roofs that overlap. DOE-2 needs no coordinates, so many models pile them up at the origin.
-
-    Only the roofs of spaces on one level count together. eQUEST's wizard carries a room's skylights on a
-    second roof, just above that of the plenum, and the outline of the two is right.
-    """
-    levels = {
-        item.surface: (item.outline, round(model.spaces[item.surface].z_m, 2))
-        for item in assignments
-        if item.outline and not item.surface.base
-    }
-    areas = dict.fromkeys(levels.values(), 0.0)
-    for roof, level in levels.items():
-        areas[level] += roof.area
-    piled = [model.nodes[roof] for roof, level in levels.items() if areas[level] > 1.05 * level[0].area]
-    warning = (
-        f"These roofs overlap, so their outline and lengths are wrong: {listed(piled)}. Give each its X, Y "
-        "and Z, or set the lengths in a config file."
-    )
-    return [warning] if piled else []
-
-
-def _out_of_reach(model: BdlModel, assignments: Sequence[Assignment]) -> list[str]:
-    with_doors = model.document.is_21e
-    surfaces = [item.surface for item in assignments if not is_native(item)]
-    count = sum(surface.glazed or (with_doors and surface.base is not None) for surface in surfaces)
-    what = "windows and doors" if with_doors else "windows"
-    return [f"Embedding cannot reach {what}: {count} keep DOE-2's own convection."] if count else []
+    """Return a tag's value as a number, if its key takes one and it is one."""
+    takes_number = key not in ("set", "correlation", "roughness", *KINDS)
+    return float(text) if takes_number and text and NUMBER.fullmatch(text) else text
