@@ -58,7 +58,7 @@ FUNCTIONS = {
 OTHERWISE = "otherwise"
 
 _SECTION = re.compile(r"^Equation:\n((?: +.+\n?)+)", re.MULTILINE)
-_CASE = re.compile(rf"(\w*) *= (.+?)(?:  +(if .+|{OTHERWISE}))?")
+_BRANCH = re.compile(rf"(\w*) *= (.+?)(?:  +(if .+|{OTHERWISE}))?")
 _REFERENCE = re.compile(r"([\w, ]+): see `([\w.]+)`(?: with (\w+) for (\w+))?")
 _NAME = re.compile(r"H/W|(?<![\w.])[^\W\d]\w*")
 _OPERATORS = str.maketrans({"·": "*", "−": "-", "^": "**", "≤": "<=", "≥": ">=", "√": "sqrt", "→": ">>"})
@@ -134,17 +134,20 @@ def _read(function: Any) -> dict[str, Definition]:
     cases: dict[str, list[Branch]] = {}
     borrowed: dict[str, Definition] = {}
     for line in dedent(section[1]).splitlines() if section else ():
-        if reference := _REFERENCE.fullmatch(line):
+        reference, branch = _REFERENCE.fullmatch(line), _BRANCH.fullmatch(line)
+        if reference:
             symbols, path, new, old = reference.groups()
             first, *rest = path.split(".")
             found = _read(reduce(getattr, rest, function.__globals__[first]))
-            if missing := set(symbols.split(", ")) - found.keys():
+            missing = set(symbols.split(", ")) - found.keys()
+            if missing:
                 raise ValueError(f"{function.__name__}: {path} does not define {missing}.")
             for symbol, item in found.items():
                 renamed = _edited(item, _substitution({old: new} if new else {}))
                 borrowed.setdefault(symbol, replace(renamed, borrowed=True))
-        elif case := _CASE.fullmatch(line):
-            cases.setdefault(case[1] or next(reversed(cases)), []).append(Branch(case[2], case[3] or ""))
+        elif branch:
+            symbol = branch[1] or next(reversed(cases))  # a line without one continues the last
+            cases.setdefault(symbol, []).append(Branch(branch[2], branch[3] or ""))
         else:
             raise ValueError(f"{function.__name__}: cannot read the line '{line}' of its equation.")
     return borrowed | {symbol: Definition(symbol, tuple(listed)) for symbol, listed in cases.items()}

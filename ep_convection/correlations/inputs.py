@@ -1,4 +1,4 @@
-"""The inputs that a correlation may take, by parameter name."""
+"""The inputs that a correlation may take, and the rules for roughness, fetch and the angle of the wind."""
 
 from collections.abc import Mapping
 from itertools import accumulate
@@ -7,35 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..constants import SEA_LEVEL_PRESSURE
-
-#: In order of class number, 1 to 6, which is also DOE-2's ROUGHNESS code.
-ROUGHNESS_NAMES = ("VeryRough", "Rough", "MediumRough", "MediumSmooth", "Smooth", "VerySmooth")
-
-#: Walton's multipliers as EnergyPlus has them.
-ENERGYPLUS_MULTIPLIERS = (2.17, 1.67, 1.52, 1.13, 1.11, 1.0)
-#: The same from Table 7 of Clear et al., where stucco has 2.10.
-CLEAR_MULTIPLIERS = (2.10, *ENERGYPLUS_MULTIPLIERS[1:])
-
-
-def roughness_name(text: str) -> str | None:
-    """Return the class that `text` spells, in any letter case and spacing, or None.
-
-    >>> roughness_name("medium-rough")
-    'MediumRough'
-    """
-    letters = "".join(filter(str.isalnum, text)).lower()
-    return next((name for name in ROUGHNESS_NAMES if name.lower() == letters), None)
-
-
-def roughness_class(name: str) -> int:
-    """Return the class number, 1 (VeryRough) to 6 (VerySmooth)."""
-    return ROUGHNESS_NAMES.index(name) + 1
-
-
-#: Share of a surface's area in each band of fetch, from the upwind edge on.
-BAND_SHARES = (0.03, 0.07, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.07, 0.03)
-#: Share of the area that lies upwind of each band edge.
-BAND_QUANTILES = (0.0, *accumulate(BAND_SHARES))
 
 INPUTS = {
     "t_surface": "outside face temperature, °C",
@@ -67,21 +38,24 @@ INPUTS = {
 WEATHER_INPUTS = ("t_surface", "t_air", "wind", "incidence", "pressure", "humidity_ratio")
 FETCH_INPUTS = ("fetch", "strip_length", "fetch_bands")
 
+#: In order of class number, 1 to 6, which is also DOE-2's ROUGHNESS code.
+ROUGHNESS_NAMES = ("VeryRough", "Rough", "MediumRough", "MediumSmooth", "Smooth", "VerySmooth")
+#: Walton's multipliers as EnergyPlus has them.
+ENERGYPLUS_MULTIPLIERS = (2.17, 1.67, 1.52, 1.13, 1.11, 1.0)
+#: The same from Table 7 of Clear et al., where stucco has 2.10.
+CLEAR_MULTIPLIERS = (2.10, *ENERGYPLUS_MULTIPLIERS[1:])
+
+#: Share of a surface's area in each band of fetch, from the upwind edge on.
+BAND_SHARES = (0.03, 0.07, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.07, 0.03)
+#: Share of the area that lies upwind of each band edge.
+BAND_QUANTILES = (0.0, *accumulate(BAND_SHARES))
+
+#: In place of a bearing, for a face that looks the same to every wind.
+NO_BEARING = -1.0
+
 #: Where each input sits in the flat array that compiled code passes. `fetch_bands` fills the end.
 SLOTS = {name: slot for slot, name in enumerate(INPUTS)}
 SLOT_COUNT = SLOTS["fetch_bands"] + len(BAND_QUANTILES)
-
-
-def input_rows(count: int, values: Mapping[str, Any]) -> np.ndarray:
-    """Return `count` such arrays. Each value is one for all rows, or one for each. The rest are 0.
-
-    >>> input_rows(2, {"t_air": 20.0, "wind": [1.0, 3.0]})[:, :3].tolist()
-    [[0.0, 20.0, 1.0], [0.0, 20.0, 3.0]]
-    """
-    rows = np.zeros((count, SLOT_COUNT))
-    for name, value in values.items():
-        rows[:, slice(SLOTS[name], None) if name == "fetch_bands" else SLOTS[name]] = value
-    return rows
 
 
 def even_bands(near: float, far: float) -> tuple[float, ...]:
@@ -116,8 +90,32 @@ TYPICAL: dict[str, Any] = {
     "fetch_bands": even_bands(0.0, 20.0),
 }
 
-#: In place of a bearing, for a face that looks the same to every wind.
-NO_BEARING = -1.0
+
+def input_rows(count: int, values: Mapping[str, Any]) -> np.ndarray:
+    """Return `count` such arrays. Each value is one for all rows, or one for each. The rest are 0.
+
+    >>> input_rows(2, {"t_air": 20.0, "wind": [1.0, 3.0]})[:, :3].tolist()
+    [[0.0, 20.0, 1.0], [0.0, 20.0, 3.0]]
+    """
+    rows = np.zeros((count, SLOT_COUNT))
+    for name, value in values.items():
+        rows[:, slice(SLOTS[name], None) if name == "fetch_bands" else SLOTS[name]] = value
+    return rows
+
+
+def roughness_name(text: str) -> str | None:
+    """Return the class that `text` spells, in any letter case and spacing, or None.
+
+    >>> roughness_name("medium-rough")
+    'MediumRough'
+    """
+    letters = "".join(filter(str.isalnum, text)).lower()
+    return next((name for name in ROUGHNESS_NAMES if name.lower() == letters), None)
+
+
+def roughness_class(name: str) -> int:
+    """Return the class number, 1 (VeryRough) to 6 (VerySmooth)."""
+    return ROUGHNESS_NAMES.index(name) + 1
 
 
 def incidence_angle(wind_direction: float, bearing: float) -> float:
