@@ -2,72 +2,54 @@
 
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from ..help import SITE, SURFACE
-from ..options import (
-    AirTemp,
-    CanyonHw,
-    Correlations,
-    CorrelationsConfig,
-    Fetch,
-    Incidence,
-    Json,
-    Length,
-    NaturalLength,
-    Roughness,
-    SurfaceTemp,
-    Tilt,
-)
+from .. import options
+from ..help import SITE, SURFACE, option
 from ..output import print_json, warn
 
 
 def command(
     name: Annotated[str, Argument(metavar="NAME", help="A correlation (see list).")],
-    surface_temp: SurfaceTemp = None,
-    air_temp: AirTemp = None,
-    wind: Annotated[
-        float | None, Option(metavar="M_S", help="The correlation's own reference wind, m/s.")
-    ] = None,
-    incidence: Incidence = None,
-    tilt: Tilt = None,
-    roughness: Roughness = None,
-    fetch: Fetch = None,
-    length: Length = None,
-    natural_length: NaturalLength = None,
-    canyon_hw: CanyonHw = None,
-    pressure: Annotated[
-        float | None, Option(metavar="PA", help="Air pressure, Pa.", rich_help_panel=SITE)
-    ] = None,
+    surface_temp: options.SurfaceTemp = None,
+    air_temp: options.AirTemp = None,
+    wind: Annotated[float | None, option("--wind M_S", "The correlation's own reference wind, m/s.")] = None,
+    incidence: options.Incidence = None,
+    tilt: options.Tilt = None,
+    roughness: options.Roughness = None,
+    fetch: options.Fetch = None,
+    length: options.Length = None,
+    natural_length: options.NaturalLength = None,
+    canyon_hw: options.CanyonHw = None,
+    pressure: Annotated[float | None, option("--pressure PA", "Air pressure, Pa.", SITE)] = None,
     humidity_ratio: Annotated[
-        float | None, Option(metavar="X", help="Vapour per dry air, kg/kg.", rich_help_panel=SITE)
+        float | None, option("--humidity-ratio X", "Vapour per dry air, kg/kg.", SITE)
     ] = None,
     aspect: Annotated[
-        float | None, Option(metavar="X", help="The roof's length over its width.", rich_help_panel=SURFACE)
+        float | None, option("--aspect X", "The roof's length over its width.", SURFACE)
     ] = None,
     height: Annotated[
-        float | None,
-        Option(metavar="M", help="The surface's height above ground, m.", rich_help_panel=SURFACE),
+        float | None, option("--height M", "The surface's height above ground, m.", SURFACE)
     ] = None,
     building_height: Annotated[
-        float | None, Option(metavar="M", help="The building's height, m.", rich_help_panel=SITE)
+        float | None, option("--building-height M", "The building's height, m.", SITE)
     ] = None,
     building_length: Annotated[
-        float | None, Option(metavar="M", help="Cube root of the building's volume, m.", rich_help_panel=SITE)
+        float | None, option("--building-length M", "Cube root of the building's volume, m.", SITE)
     ] = None,
-    config: CorrelationsConfig = None,
-    correlations: Correlations = None,
-    json: Json = False,
+    config: options.CorrelationsConfig = None,
+    correlations: options.Correlations = None,
+    json: options.Json = False,
 ) -> None:
     """Calculate one value of h, and say what was assumed.
 
     Examples:
         ep-convection eval doe2 --surface-temp 30 --air-temp 20 --wind 3
     """
-    options = {key: value for key, value in locals().items() if key != "json"}
+    given = {key: value for key, value in locals().items() if key != "json"}
     from ...catalogue.evaluation import evaluate, flag_of, with_unit
 
-    result = evaluate(**options)
+    result = evaluate(**given)
     warn(result.warnings)
     warn([f"{result.correlation}: {result.caution}"] if result.caution else [])
     if json:

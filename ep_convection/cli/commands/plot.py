@@ -3,63 +3,50 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from ..help import SITE
-from ..options import (
-    AirTemp,
-    CanyonHw,
-    Correlations,
-    CorrelationsConfig,
-    Fetch,
-    Incidence,
-    Json,
-    Length,
-    NaturalLength,
-    Roughness,
-    SurfaceTemp,
-    Tilt,
-)
+from .. import options
+from ..help import SITE, option
 from ..output import print_json, warn
 
 
 def command(
     names: Annotated[list[str], Argument(metavar="NAME...", help="Correlations (see list).")],
-    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")],
-    against: Annotated[str, Option(metavar="AXIS", help="wind, or delta-t for surface minus air.")] = "wind",
-    up_to: Annotated[float | None, Option(metavar="X", help="Where the axis ends, in m/s or K.")] = None,
+    output: Annotated[Path, option("-o --output FILE", "A .png, .svg or .pdf file.")],
+    against: Annotated[str, option("--against AXIS", "wind, or delta-t for surface minus air.")] = "wind",
+    up_to: Annotated[float | None, option("--up-to X", "Where the axis ends, in m/s or K.")] = None,
     terrain: Annotated[
-        str, Option(metavar="NAME", help="country, suburbs, urban, city or ocean.", rich_help_panel=SITE)
+        str, option("--terrain NAME", "country, suburbs, urban, city or ocean.", SITE)
     ] = "suburbs",
     building_height: Annotated[
-        float | None, Option(metavar="M", help="The building's height, m.", rich_help_panel=SITE)
+        float | None, option("--building-height M", "The building's height, m.", SITE)
     ] = None,
     own_wind: Annotated[
-        bool, Option("--own-wind", help="Take the wind as each law's own, not as the weather station's.")
+        bool, option("--own-wind", "Take the wind as each law's own, not as the weather station's.")
     ] = False,
-    surface_temp: SurfaceTemp = None,
-    air_temp: AirTemp = None,
-    wind: Annotated[float | None, Option(metavar="M_S", help="The wind of a delta-t plot, m/s.")] = None,
-    incidence: Incidence = None,
-    tilt: Tilt = None,
-    roughness: Roughness = None,
-    fetch: Fetch = None,
-    length: Length = None,
-    natural_length: NaturalLength = None,
-    canyon_hw: CanyonHw = None,
-    config: CorrelationsConfig = None,
-    correlations: Correlations = None,
-    json: Json = False,
+    surface_temp: options.SurfaceTemp = None,
+    air_temp: options.AirTemp = None,
+    wind: Annotated[float | None, option("--wind M_S", "The wind of a delta-t plot, m/s.")] = None,
+    incidence: options.Incidence = None,
+    tilt: options.Tilt = None,
+    roughness: options.Roughness = None,
+    fetch: options.Fetch = None,
+    length: options.Length = None,
+    natural_length: options.NaturalLength = None,
+    canyon_hw: options.CanyonHw = None,
+    config: options.CorrelationsConfig = None,
+    correlations: options.Correlations = None,
+    json: options.Json = False,
 ) -> None:
     """Draw correlations against wind or temperature difference.
 
     Examples:
         ep-convection plot doe2 tarp mowitt -o walls.png
     """
-    options = {key: value for key, value in locals().items() if key not in ("names", "json")}
+    given = {key: value for key, value in locals().items() if key not in ("names", "json")}
     from ...catalogue.plotting import plot
 
-    result = plot(*names, **options)
+    result = plot(*names, **given)
     warn(result.warnings)
     if json:
         print_json(result)
