@@ -51,113 +51,6 @@ _ALIASES = {
     "strip_length": "length",
     "canyon_height": "building_height",
 }
-
-
-def flag_of(name: str) -> str:
-    """Name a condition as its caller knows it: by its flag, or in Python by its keyword."""
-    return flag(f"--{name.replace('_', '-')}")
-
-
-def with_unit(name: str, value: float | str) -> str:
-    """Write the value of a condition, with its unit."""
-    return value if isinstance(value, str) else f"{value:g}{LIMITS[name][2]}"
-
-
-def usual_tilt(entry: Correlation) -> float:
-    """Return 0° for a law that is for roofs alone, else 90°."""
-    return 0.0 if entry.parts <= {Part.LOW_ROOF, Part.STEEP_ROOF} else 90.0
-
-
-class Conditions:
-    """Checked values by the names of `evaluate`'s options, as arrays of one shape."""
-
-    def __init__(self, entry: Correlation, given: Mapping[str, Any]) -> None:
-        self._entry = entry
-        numbers = {key: _checked(key, given[key]) for key in LIMITS if given.get(key) is not None}
-        try:
-            self.shape = np.broadcast_shapes(*(values.shape for values in numbers.values()))
-        except ValueError:
-            shapes = ", ".join(f"{key} {values.shape}" for key, values in numbers.items() if values.ndim)
-            raise InputError(f"The arrays differ in shape: {shapes}. Give them one shape.") from None
-        self.given: dict[str, Any] = {key: np.broadcast_to(numbers[key], self.shape) for key in numbers}
-        if given.get("roughness") is not None:
-            self.given["roughness"] = check_roughness(given["roughness"], flag("--roughness"))
-        #: The conditions that the correlation's inputs have drawn on, and those that had to be assumed.
-        self.used: set[str] = set()
-        self.assumed: dict[str, float | str] = {}
-
-    def input(self, name: str) -> np.ndarray:
-        """Return one of `inputs.INPUTS` in `shape`. `fetch_bands` has one more axis, the last."""
-        if name == "fetch_bands":
-            return self._bands()
-        return np.broadcast_to(self._derive(name), self.shape)
-
-    def _derive(self, name: str) -> Any:
-        if name == "cos_tilt":
-            return np.cos(np.radians(self._take("tilt")))
-        if name == "incidence":
-            turned = np.abs(self._take("incidence"))
-            return np.minimum(turned, 360.0 - turned)
-        if name == "roughness":
-            return self._entry.multiplier(self._take("roughness"))
-        if name == "roughness_class":
-            return float(roughness_class(self._take("roughness")))
-        if name == "fetch" and "fetch" not in self.given and "length" in self.given:
-            return 0.5 * self._take("length")
-        if name == "height" and name not in self.given and "canyon_height" in self._entry.inputs:
-            self.used.add(name)
-            middle = 0.5 * self._take("building_height")
-            if np.unique(middle).size == 1:
-                self.assumed[name] = float(np.ravel(middle)[0])
-            return middle
-        return self._take(_ALIASES.get(name, name))
-
-    def _bands(self) -> np.ndarray:
-        """A length alone is a strip from the edge, a fetch alone a point, and both a section around it."""
-        length = 0.0 if "fetch" in self.given and "length" not in self.given else self._take("length")
-        near = self._take("fetch") - 0.5 * length if "fetch" in self.given else 0.0
-        if np.any(near < 0.0):
-            raise InputError(
-                f"A section of this {flag('--length')}, centred on this {flag('--fetch')}, would start "
-                "before the roof's edge. Give a fetch of at least half the length."
-            )
-        near, length = (np.broadcast_to(value, self.shape)[..., None] for value in (near, length))
-        return near + length * np.array(BAND_QUANTILES)
-
-    def _take(self, name: str) -> Any:
-        self.used.add(name)
-        if name in self.given:
-            return self.given[name]
-        if name in _REQUIRED:
-            raise InputError(
-                f"'{self._entry.name}' depends on {flag_of(name)}. Give it, in{LIMITS[name][2]}."
-            )
-        if name == "tilt":
-            self.assumed[name] = usual_tilt(self._entry)
-        elif name == "roughness":
-            self.assumed[name] = ROUGHNESS_NAMES[int(TYPICAL["roughness_class"]) - 1]
-        else:
-            self.assumed[name] = TYPICAL[name]
-        return self.assumed[name]
-
-
-def _checked(name: str, value: Any) -> np.ndarray:
-    """Return a value as an array of floats. In an array, NaN or a masked item marks a gap."""
-    low, high, unit = LIMITS[name]
-    try:
-        if np.ma.isMaskedArray(value):
-            value = np.ma.filled(value.astype(float), np.nan)
-        values = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{flag_of(name)} is not numeric. Give a number, or an array of numbers.") from None
-    wrong = (values < low) | (values > high) | (np.isnan(values) & (values.ndim == 0))
-    if wrong.any():
-        raise InputError(
-            f"{flag_of(name)} is {values[wrong][0]:g}. Give a number from {low:g} to {high:g}{unit}."
-        )
-    return values
-
-
 #: From this many values on, compiled code repays the time that it takes to load.
 _COMPILE_FROM = 100_000
 #: The tilts (degrees) that stand for each opaque part.
@@ -258,53 +151,178 @@ def evaluate(
     entry = find(name, select(config=config, correlations=correlations).correlations)
     index = _shared_index(given)
     conditions = Conditions(entry, given)
-    h: Any = values(entry, conditions)
+    h: Any = conditions.h()
     if index is not None:
         if h.shape != (len(index),):
             raise InputError(f"An array of shape {h.shape} does not fit a Series. Give arrays of its length.")
         h = sys.modules["pandas"].Series(h, index=index, name="h_w_m2k")
+    warnings = []
+    for tested, value, outside in conditions.untested():
+        if outside.any():
+            which = f"{outside.sum()} of {outside.size} values lie" if outside.ndim else f"{value:g} lies"
+            warnings.append(f"{entry.name} holds for {tested}; {which} outside that.")
     return Evaluation(
         entry.name,
         h if h.ndim else float(h),
         entry.wind.description if "wind" in entry.inputs else "none",
         conditions.assumed,
         tuple(key for key in conditions.given if key not in conditions.used),
-        tuple(_warnings(entry, conditions)),
+        tuple(warnings),
         entry.caution,
     )
 
 
-def values(entry: Correlation, conditions: Conditions) -> np.ndarray:
-    """Return h (W/m²K) in the conditions' shape."""
-    columns = {name: conditions.input(name) for name in entry.inputs}
-    complete = np.ones(conditions.shape, dtype=bool)
-    for name, column in columns.items():
-        complete &= ~np.isnan(column[..., -1] if name == "fetch_bands" else column)
-    count = int(complete.sum())
-    columns = {name: column[complete] for name, column in columns.items()}
+def flag_of(name: str) -> str:
+    """Name a condition as its caller knows it: by its flag, or in Python by its keyword."""
+    return flag(f"--{name.replace('_', '-')}")
+
+
+def with_unit(name: str, value: float | str) -> str:
+    """Write the value of a condition, with its unit."""
+    return value if isinstance(value, str) else f"{value:g}{LIMITS[name][2]}"
+
+
+def usual_tilt(entry: Correlation) -> float:
+    """Return 0° for a law that is for roofs alone, else 90°."""
+    return 0.0 if entry.parts <= {Part.LOW_ROOF, Part.STEEP_ROOF} else 90.0
+
+
+class Conditions:
+    """A correlation under conditions, which are named as `evaluate`'s options and checked to one shape."""
+
+    def __init__(self, entry: Correlation, given: Mapping[str, Any]) -> None:
+        self._entry = entry
+        numbers = {key: _checked(key, given[key]) for key in LIMITS if given.get(key) is not None}
+        try:
+            self.shape = np.broadcast_shapes(*(values.shape for values in numbers.values()))
+        except ValueError:
+            shapes = ", ".join(f"{key} {values.shape}" for key, values in numbers.items() if values.ndim)
+            raise InputError(f"The arrays differ in shape: {shapes}. Give them one shape.") from None
+        self.given: dict[str, Any] = {key: np.broadcast_to(numbers[key], self.shape) for key in numbers}
+        if given.get("roughness") is not None:
+            self.given["roughness"] = check_roughness(given["roughness"], flag("--roughness"))
+        #: The conditions that the correlation's inputs have drawn on, and those that had to be assumed.
+        self.used: set[str] = set()
+        self.assumed: dict[str, float | str] = {}
+
+    def h(self) -> np.ndarray:
+        """Return h (W/m²K) in `shape`, with NaN where a condition has a gap."""
+        entry, columns = self._entry, {}
+        complete = np.ones(self.shape, dtype=bool)
+        for name in entry.inputs:
+            is_bands = name == "fetch_bands"  # which has one more axis, the last
+            columns[name] = self._bands() if is_bands else np.broadcast_to(self._input(name), self.shape)
+            complete &= ~np.isnan(columns[name][..., -1] if is_bands else columns[name])
+        columns = {name: column[complete] for name, column in columns.items()}
+        h = np.full(self.shape, np.nan)
+        h[complete] = _calculated(entry, columns, int(complete.sum()))
+        return h
+
+    def untested(self) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+        """Yield each tested range, in words, with the values that it bounds and a mask of those outside."""
+        entry, known = self._entry, {**self.assumed, **self.given}
+        if "surface_temp" in known and "air_temp" in known:
+            known["delta_t"] = known["surface_temp"] - known["air_temp"]
+        for quantity in entry.ranges:
+            if quantity in known:
+                value = np.broadcast_to(known[quantity], self.shape)
+                yield entry.describe_range(quantity), value, entry.is_outside(quantity, value)
+        if "tilt" in self.given and "tilt" not in entry.ranges and entry.parts != {Part.GLAZING}:
+            tilt = self.given["tilt"]
+            outside = np.zeros(self.shape, dtype=bool)
+            for part, (low, high) in _TILTS.items():
+                if part not in entry.parts:
+                    outside |= (tilt > low) & (tilt <= high)
+            yield f"the tilts of: {', '.join(part for part in Part if part in entry.parts)}", tilt, outside
+
+    def _input(self, name: str) -> Any:
+        """Return one of `inputs.INPUTS`, from the conditions that it follows from."""
+        if name == "cos_tilt":
+            return np.cos(np.radians(self._take("tilt")))
+        if name == "incidence":
+            turned = np.abs(self._take("incidence"))
+            return np.minimum(turned, 360.0 - turned)
+        if name == "roughness":
+            return self._entry.multiplier(self._take("roughness"))
+        if name == "roughness_class":
+            return float(roughness_class(self._take("roughness")))
+        if name == "fetch" and "fetch" not in self.given and "length" in self.given:
+            return 0.5 * self._take("length")
+        if name == "height" and name not in self.given and "canyon_height" in self._entry.inputs:
+            self.used.add(name)
+            middle = 0.5 * self._take("building_height")
+            if np.unique(middle).size == 1:
+                self.assumed[name] = float(np.ravel(middle)[0])
+            return middle
+        return self._take(_ALIASES.get(name, name))
+
+    def _bands(self) -> np.ndarray:
+        """A length alone is a strip from the edge, a fetch alone a point, and both a section around it."""
+        length = 0.0 if "fetch" in self.given and "length" not in self.given else self._take("length")
+        near = self._take("fetch") - 0.5 * length if "fetch" in self.given else 0.0
+        if np.any(near < 0.0):
+            raise InputError(
+                f"A section of this {flag('--length')}, centred on this {flag('--fetch')}, would start "
+                "before the roof's edge. Give a fetch of at least half the length."
+            )
+        near, length = (np.broadcast_to(value, self.shape)[..., None] for value in (near, length))
+        return near + length * np.array(BAND_QUANTILES)
+
+    def _take(self, name: str) -> Any:
+        """Return a condition, given or assumed, and note that it was used."""
+        self.used.add(name)
+        if name in self.given:
+            return self.given[name]
+        if name in _REQUIRED:
+            raise InputError(
+                f"'{self._entry.name}' depends on {flag_of(name)}. Give it, in{LIMITS[name][2]}."
+            )
+        if name == "tilt":
+            self.assumed[name] = usual_tilt(self._entry)
+        elif name == "roughness":
+            self.assumed[name] = ROUGHNESS_NAMES[int(TYPICAL["roughness_class"]) - 1]
+        else:
+            self.assumed[name] = TYPICAL[name]
+        return self.assumed[name]
+
+
+def _calculated(entry: Correlation, columns: Mapping[str, np.ndarray], count: int) -> np.ndarray:
+    """Return h (W/m²K) for each of `count` rows of inputs."""
     try:
-        found = (_compiled if count >= _COMPILE_FROM else _interpreted)(entry, columns, count)
+        if count >= _COMPILE_FROM:
+            from ..compiler import map_kernel
+
+            h = map_kernel(entry, input_rows(count, columns))
+        else:
+            lists = {name: column.tolist() for name, column in columns.items()}
+            if "fetch_bands" in lists:
+                lists["fetch_bands"] = list(map(tuple, lists["fetch_bands"]))
+            h = np.array([float(entry(**{name: lists[name][row] for name in lists})) for row in range(count)])
     except Exception as error:  # a user's function may raise anything
         raise InputError(f"'{entry.name}' failed with {type(error).__name__}: {error}. Correct it.") from None
-    wrong = ~(np.isfinite(found) & (found >= 0.0))
+    wrong = ~(np.isfinite(h) & (h >= 0.0))
     if wrong.any():
         at = int(np.argmax(wrong))
         inputs = ", ".join(f"{name} {column[at]:g}" for name, column in columns.items() if column.ndim == 1)
-        raise InputError(f"'{entry.name}' returns {found[at]:g} for {inputs}. Make it finite and positive.")
-    h = np.full(conditions.shape, np.nan)
-    h[complete] = found
+        raise InputError(f"'{entry.name}' returns {h[at]:g} for {inputs}. Make it finite and positive.")
     return h
 
 
-def _interpreted(entry: Correlation, columns: Mapping[str, np.ndarray], count: int) -> np.ndarray:
-    lists = {name: list(map(tuple, c.tolist())) if c.ndim > 1 else c.tolist() for name, c in columns.items()}
-    return np.array([float(entry(**{name: lists[name][row] for name in lists})) for row in range(count)])
-
-
-def _compiled(entry: Correlation, columns: Mapping[str, np.ndarray], count: int) -> np.ndarray:
-    from ..compiler import map_kernel
-
-    return map_kernel(entry, input_rows(count, columns))
+def _checked(name: str, value: Any) -> np.ndarray:
+    """Return a value as an array of floats. In an array, NaN or a masked item marks a gap."""
+    low, high, unit = LIMITS[name]
+    try:
+        if np.ma.isMaskedArray(value):
+            value = np.ma.filled(value.astype(float), np.nan)
+        values = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{flag_of(name)} is not numeric. Give a number, or an array of numbers.") from None
+    wrong = (values < low) | (values > high) | (np.isnan(values) & (values.ndim == 0))
+    if wrong.any():
+        raise InputError(
+            f"{flag_of(name)} is {values[wrong][0]:g}. Give a number from {low:g} to {high:g}{unit}."
+        )
+    return values
 
 
 def _shared_index(given: Mapping[str, Any]) -> Any:
@@ -316,28 +334,3 @@ def _shared_index(given: Mapping[str, Any]) -> Any:
         if not value.index.equals(series[first].index):
             raise InputError(f"The Series {first} and {key} differ in their index. Align them first.")
     return series[first].index if series else None
-
-
-def untested(entry: Correlation, conditions: Conditions) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Yield each tested range, in words, with the values that it bounds and a mask of those outside it."""
-    known = {**conditions.assumed, **conditions.given}
-    if "surface_temp" in known and "air_temp" in known:
-        known["delta_t"] = known["surface_temp"] - known["air_temp"]
-    for quantity in entry.ranges:
-        if quantity in known:
-            value = np.broadcast_to(known[quantity], conditions.shape)
-            yield entry.describe_range(quantity), value, entry.is_outside(quantity, value)
-    if "tilt" in conditions.given and "tilt" not in entry.ranges and entry.parts != {Part.GLAZING}:
-        tilt = conditions.given["tilt"]
-        outside = np.zeros(conditions.shape, dtype=bool)
-        for part, (low, high) in _TILTS.items():
-            if part not in entry.parts:
-                outside |= (tilt > low) & (tilt <= high)
-        yield f"the tilts of: {', '.join(part for part in Part if part in entry.parts)}", tilt, outside
-
-
-def _warnings(entry: Correlation, conditions: Conditions) -> Iterator[str]:
-    for tested, value, outside in untested(entry, conditions):
-        if outside.any():
-            which = f"{outside.sum()} of {outside.size} values lie" if outside.ndim else f"{value:g} lies"
-            yield f"{entry.name} holds for {tested}; {which} outside that."

@@ -89,7 +89,8 @@ def flattened(names: Iterable[Any]) -> list[Any]:
 
 def find(name: Named, known: Mapping[str, Correlation]) -> Correlation:
     """Return the correlation that a user named, or decorated in this process."""
-    if function := decorated(name, taken_names(known)):
+    function = decorated(name, taken_names(known))
+    if function:
         return read_function(function)
     spelt = str(name).strip().lower()
     if spelt in SETS and spelt not in map(str.lower, known):
@@ -100,13 +101,15 @@ def find(name: Named, known: Mapping[str, Correlation]) -> Correlation:
 
 
 def _member(name: str, part: Part, known: Mapping[str, Correlation]) -> str:
+    """Say in words what a set puts on a part of the envelope."""
     if goes_by_surface(name, known):
         if SURFACE_SETS[name] is CREDIBLE:
             return f"the {name} credible law"
         scopes = [scope for scope in SURFACE_SETS[name] if part in scope.parts]
         last = next(index for index, scope in enumerate(scopes) if not scope.limits)
         return " or ".join(built_in_name(law, known) for law in laws(scopes[: last + 1]))
-    if entry := member(name, part, known):
+    entry = member(name, part, known)
+    if entry:
         return entry.name
     return f"EnergyPlus's {ENGINE_SETS[name]}" if ENGINE_SETS[name] else "the model's own"
 

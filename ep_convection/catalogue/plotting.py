@@ -1,8 +1,9 @@
 """Correlations side by side, against wind or temperature difference."""
 
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +20,7 @@ from ..frames import Tabular, frame
 from ..selection.options import select
 from ..selection.user_laws import Named, UserCorrelations
 from ..selection.values import check_choice, check_number
-from .evaluation import LIMITS, Conditions, flag_of, untested, usual_tilt, values, with_unit
+from .evaluation import LIMITS, Conditions, flag_of, usual_tilt, with_unit
 from .listing import find, flattened
 
 if TYPE_CHECKING:
@@ -55,10 +56,12 @@ class Plot(Tabular):
     #: What was held fixed, given or assumed, as the figure's caption states it.
     conditions: Mapping[str, str]
     warnings: tuple[str, ...]
+    #: What `x` is: "wind" (m/s) or "delta-t" (K).
+    against: str = "wind"
 
     def to_frame(self) -> "DataFrame":
         """Return a row for each point of each curve."""
-        axis = "wind_m_s" if self.x_label.endswith("(m/s)") else "delta_t_k"
+        axis = "wind_m_s" if self.against == "wind" else "delta_t_k"
         return frame(
             {"correlation": curve.name, axis: x, "h_w_m2k": h, "tested": tested}
             for curve in self.curves
@@ -145,20 +148,24 @@ def plot(
     wind_name = "each law's own reference wind" if own_wind else "weather-station wind"
     against = check_choice(against, _AXES, "axis", flag("--against"))
     x_label, x, fixed, swept = _sweep(against, up_to, given, wind_name)
-    curves, held = [], dict(fixed)
+    site = None if own_wind else Site(*TERRAINS[terrain])
+    curves, warnings, held = [], [], dict(fixed)
     for entry in entries:
         upright = {"tilt": 90.0} if tilt is None and entry.parts <= FACADE else {}
-        curve, assumed = _curve(
-            entry, fixed | swept | upright, None if own_wind else Site(*TERRAINS[terrain])
-        )
+        curve, assumed = _curve(entry, fixed | swept | upright, site)
         curves.append(curve)
         held |= assumed
+        name = entry.name
+        if not any(curve.tested):
+            warnings.append(f"{name} is drawn wholly outside its tested ranges. See them with: list {name}")
+        if entry.caution:
+            warnings.append(f"{name}: {entry.caution}")
     shown = {key.replace("_", " "): with_unit(key, value) for key, value in held.items()}
     if "wind" in shown:
         shown[wind_name] = shown.pop("wind")
     if not own_wind:
         shown["terrain"] = terrain
-    result = Plot(path, x_label, tuple(x.tolist()), tuple(curves), shown, tuple(_warnings(entries, curves)))
+    result = Plot(path, x_label, tuple(x.tolist()), tuple(curves), shown, tuple(warnings), against)
     write_atomically(path, _draw(result))
     return result
 
@@ -192,20 +199,12 @@ def _curve(entry: Correlation, given: dict[str, Any], site: Site | None) -> tupl
         top = height
     ratio = site.reference_wind_ratio(entry.wind, height, top) if site else 1.0
     conditions = Conditions(entry, given | {"height": height, "wind": ratio * given["wind"]})
-    h = values(entry, conditions)
+    h = conditions.h()
     tested = np.ones(_POINTS, dtype=bool)
-    for _, _, outside in untested(entry, conditions):
+    for _, _, outside in conditions.untested():
         tested &= ~outside
     curve = Curve(entry.name, tuple(h.tolist()), tuple(tested.tolist()), ratio, given["tilt"])
     return curve, conditions.assumed
-
-
-def _warnings(entries: Sequence[Correlation], curves: Sequence[Curve]) -> Iterator[str]:
-    for entry, curve in zip(entries, curves, strict=True):
-        if not any(curve.tested):
-            yield f"{entry.name} is drawn wholly outside its tested ranges. See them with: list {entry.name}"
-        if entry.caution:
-            yield f"{entry.name}: {entry.caution}"
 
 
 def _draw(result: Plot) -> bytes:
@@ -214,15 +213,11 @@ def _draw(result: Plot) -> bytes:
         least_tilt = min(curve.tilt_deg for curve in result.curves)
         for index, curve in enumerate(result.curves):
             label = curve.name if curve.tilt_deg == least_tilt else f"{curve.name} (on a wall)"
-            marker = _MARKERS[index // 10 % len(_MARKERS)]
-            style: dict[str, Any] = {
-                "color": f"C{index % 10}",
-                "marker": marker,
-                "markevery": 10,
-                "markersize": 4,
-            }
-            axes.plot(result.x, curve.h_w_m2k, linestyle=":", **style)
-            axes.plot(result.x, np.where(curve.tested, curve.h_w_m2k, np.nan), label=label, **style)
+            turn, colour = divmod(index, 10)  # each turn of the ten colours has another marker
+            marker = _MARKERS[turn % len(_MARKERS)]
+            draw = partial(axes.plot, result.x, color=f"C{colour}", marker=marker, markevery=10, markersize=4)
+            draw(curve.h_w_m2k, linestyle=":")
+            draw(np.where(curve.tested, curve.h_w_m2k, np.nan), label=label)
         axes.set(xlabel=result.x_label, ylabel="h (W/m²K)", xlim=(result.x[0], result.x[-1]), ylim=(0, None))
         axes.grid(alpha=0.3)
         figure.legend(loc="outside right upper", frameon=False, ncols=1 + (len(result.curves) - 1) // 22)

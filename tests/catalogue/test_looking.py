@@ -124,6 +124,7 @@ def test_plot_against_temperature_difference(tmp_path):
     assert mowitt.h_w_m2k == pytest.approx(0.84 * np.cbrt(np.abs(result.x)))
     assert (clear.tilt_deg, mowitt.tilt_deg) == (0, 90)
     assert list(clear.tested) == [x >= 0 for x in result.x]
+    assert result.to_frame()["delta_t_k"].min() == -10
     assert result.path.read_bytes().startswith(b"\x89PNG")
 
 
