@@ -1,6 +1,7 @@
 """Fitting a coefficient form to values of h, from a table or from a window's heat balance."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ from ..errors import InputError, flag, ignoring_warnings
 from .result import FitResult, Points
 from .table import Array, Mask, Sieve, Table, impossible, is_blank
 
-COLUMNS = ("wind_m_s", "t_surface_c", "t_air_c", "longwave_w_m2", "heat_flux_w_m2")
-GLASS_EMISSIVITY = 0.84
+_WINDOW_COLUMNS = ("wind_m_s", "t_surface_c", "t_air_c", "longwave_w_m2", "heat_flux_w_m2")
+_GLASS_EMISSIVITY = 0.84
 _NIGHT = 5.0  # W/m²: the most that a pyranometer reads in the dark
 #: Each form's function, and those of its coefficients that say how h grows with the wind.
 _FORMS: dict[str, tuple[Any, tuple[str, ...]]] = {
@@ -27,39 +28,14 @@ _SPARE_ROWS = 2
 _LOOSE = 0.25  # a standard error above this share of its coefficient earns a warning
 
 
-def night_coefficients(
-    data: Mapping[str, Array], emissivity: float, sieve: Sieve, keep: Collection[str]
-) -> tuple[Array, Array]:
-    """Return h (W/m²K, Eq. A-6) and glass minus air temperature (K), and apply the paper's exclusions."""
-    delta_t = data["t_surface_c"] - data["t_air_c"]
-    longwave = data["longwave_w_m2"]
-    with np.errstate(all="ignore"):  # rows that are, or will be, removed may hold anything
-        radiation = emissivity * (longwave - sky.black_body(data["t_surface_c"]))
-        h = (radiation - data["heat_flux_w_m2"]) / delta_t
-        t_radiant = (longwave / STEFAN_BOLTZMANN) ** 0.25 - KELVIN
-    if "solar_w_m2" in data:
-        sieve.remove("daylight", data["solar_w_m2"] > _NIGHT)
-    sieve.remove("small-delta-t", np.abs(delta_t) < 2.0)
-    if (sieve.kept & (h < 0.0)).sum() > 0.5 * sieve.kept.sum():
-        raise InputError(
-            f"{sieve.path}: the heat balance gives a negative h on most rows. Check the sign of "
-            "heat_flux_w_m2: it is positive into the building, so negative on a cold night."
-        )
-    sieve.remove("no-convection", h < 0.1)
-    if "warm-sky" not in keep:
-        sieve.remove("warm-sky", np.abs(t_radiant - data["t_air_c"]) < 10.0)
-    sieve.remove("weak-convection", (data["wind_m_s"] < 6.7) & (delta_t < 4.0))
-    return h, delta_t
-
-
 def fit_curve(
     table: Table, form: str, offset: float | None, emissivity: float | None, keep: Collection[str]
 ) -> tuple[FitResult, Points]:
     """Fit `form` by least squares on h. `offset` (W/m²K) holds the constant term fixed."""
     from_window = "h_w_m2k" not in table.cells and "heat_flux_w_m2" in table.cells
     if from_window:
-        table.require(COLUMNS, "a window's heat balance")
-        data = table.numbers([*COLUMNS, "solar_w_m2"])
+        table.require(_WINDOW_COLUMNS, "a window's heat balance")
+        data = table.numbers([*_WINDOW_COLUMNS, "solar_w_m2"])
     else:
         if emissivity is not None or keep:
             unused = f"{flag('--emissivity')} or {flag('--keep')}"
@@ -71,13 +47,13 @@ def fit_curve(
     sieve = Sieve(table)
     sieve.remove("missing", np.isnan(list(data.values())).any(axis=0) | no_side)
     sieve.remove("impossible", np.any(list(impossible(table, data).values()), axis=0))
-    notes = list(table.warnings)
+    notes = []
     if from_window:
-        h, delta_t = night_coefficients(data, emissivity or GLASS_EMISSIVITY, sieve, keep)
+        h, data["delta_t_k"] = _night_balance(data, emissivity or _GLASS_EMISSIVITY, sieve, keep)
         if "solar_w_m2" not in data:
             notes.append(f"{table.path} has no solar_w_m2, so every row is taken to be from the night.")
     else:
-        h, delta_t = data["h_w_m2k"], data.get("delta_t_k", np.zeros(0))
+        h = data["h_w_m2k"]
         if not sieve.kept.all():
             lines = ", ".join(str(table.lines[row]) for row in np.flatnonzero(~sieve.kept)[:10])
             notes.append(
@@ -86,7 +62,9 @@ def fit_curve(
     if table.ignored and "side" not in table.cells:
         notes.append(f"{table.path}: these columns are not used: {', '.join(map(repr, table.ignored))}.")
 
-    inputs = {"wind": data["wind_m_s"]} | ({"delta_t": delta_t} if form == "mowitt" else {})
+    inputs = {"wind": data["wind_m_s"]}
+    if form == "mowitt":
+        inputs["delta_t"] = data["delta_t_k"]
     sides = {"": sieve.kept & ~leeward, forms.LEEWARD: sieve.kept & leeward}
     if not all(rows.any() for rows in sides.values()):
         sides = {"": sieve.kept}
@@ -116,19 +94,33 @@ def fit_curve(
         if error > _LOOSE * abs(coefficients[key])
     ]
     points = Points(data["wind_m_s"][sieve.kept], h[sieve.kept], fitted[sieve.kept])
-    result = FitResult(
-        form,
-        "window" if from_window else "table",
-        coefficients,
-        errors,
-        *points.quality(),
-        len(table.lines),
-        len(points.wind),
-        sieve.removed,
-        points.wind_range(),
-        tuple(notes),
-    )
-    return result, points
+    result = points.result(form, "window" if from_window else "table", coefficients, errors, sieve)
+    return replace(result, warnings=tuple(notes)), points
+
+
+def _night_balance(
+    data: Mapping[str, Array], emissivity: float, sieve: Sieve, keep: Collection[str]
+) -> tuple[Array, Array]:
+    """Return h (W/m²K, Eq. A-6) and glass minus air temperature (K), and apply the paper's exclusions."""
+    delta_t = data["t_surface_c"] - data["t_air_c"]
+    longwave = data["longwave_w_m2"]
+    with np.errstate(all="ignore"):  # rows that are, or will be, removed may hold anything
+        radiation = emissivity * (longwave - sky.black_body(data["t_surface_c"]))
+        h = (radiation - data["heat_flux_w_m2"]) / delta_t
+        t_radiant = (longwave / STEFAN_BOLTZMANN) ** 0.25 - KELVIN
+    if "solar_w_m2" in data:
+        sieve.remove("daylight", data["solar_w_m2"] > _NIGHT)
+    sieve.remove("small-delta-t", np.abs(delta_t) < 2.0)
+    if (sieve.kept & (h < 0.0)).sum() > 0.5 * sieve.kept.sum():
+        raise InputError(
+            f"{sieve.path}: the heat balance gives a negative h on most rows. Check the sign of "
+            "heat_flux_w_m2: it is positive into the building, so negative on a cold night."
+        )
+    sieve.remove("no-convection", h < 0.1)
+    if "warm-sky" not in keep:
+        sieve.remove("warm-sky", np.abs(t_radiant - data["t_air_c"]) < 10.0)
+    sieve.remove("weak-convection", (data["wind_m_s"] < 6.7) & (delta_t < 4.0))
+    return h, delta_t
 
 
 def _sides(table: Table) -> tuple[Mask, Mask]:
@@ -151,12 +143,12 @@ def _solve(
     function, wind_terms = _FORMS[form]
     free = [letter for letter in forms.FORMS[form] if letter not in fixed]
     has_offset = form in ("linear", "offset-power") and "a" in free
-    advice = "Add measurements over a wider range, or choose a simpler form" + (
-        f", or hold the calm-air value with {flag('--offset')}." if has_offset else "."
-    )
+    advice = "Add measurements over a wider range, or choose a simpler form"
+    if has_offset:
+        advice += f", or hold the calm-air value with {flag('--offset')}"
 
     def refusal(reason: str) -> InputError:
-        return InputError(f"{path}: the {which}rows cannot determine the {form} form: {reason}. {advice}")
+        return InputError(f"{path}: the {which}rows cannot determine the {form} form: {reason}. {advice}.")
 
     wind = inputs["wind"]
     # Calm rows tell only of a constant or a natural term.

@@ -1,10 +1,10 @@
 """`fit`: checks the options, chooses the method and writes the outputs."""
 
-import dataclasses
 import tomllib
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..correlations.registry import REGISTRY
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS
@@ -13,18 +13,17 @@ from ..figures import FIGURE_SUFFIXES
 from ..files import PathLike, protect_inputs, write_atomically
 from ..selection.options import taken_names
 from ..selection.user_laws import SURFACES, WINDS, check_name, read_correlations
+from ..selection.values import listed
 from ..sun import PLACE_RANGES, find_place
-from .result import FitResult, Points, config_text, residual_plot
-
-if TYPE_CHECKING:
-    from .table import Table
+from .result import FitResult, config_text, residual_plot
+from .table import DATE_ORDERS, DECIMAL_MARKS, read_table
 
 _KINDS = tuple(SURFACES)
 _CHOICES = {
     "form": ("linear", "power", "offset-power", "mowitt", "clear"),
     "wind": tuple(WINDS),
-    "decimal": ("point", "comma"),
-    "date_order": ("ymd", "dmy", "mdy"),
+    "decimal": tuple(DECIMAL_MARKS),
+    "date_order": DATE_ORDERS,
     "equation": ("4a", "4b"),
     "sky": ("walton", "martin-berdahl", "brown", "measured"),
 }
@@ -42,8 +41,10 @@ _RANGES = {
     "cover_heat_capacity": (1e4, 1e7, " J/m³K"),
 }
 _ROOF_NEEDS = ("latitude", "longitude", "absorptance", "fetch", "natural_length", "sensor_depth")
-#: The paper's asphalt capsheet (Table 4).
-_ROOF_DEFAULTS = {"emissivity": 0.9, "cover_conductivity": 0.144, "cover_heat_capacity": 1120.0 * 1510.0}
+_ROOF_ONLY = (
+    *_ROOF_NEEDS,
+    *("elevation", "time_zone", "date_order", "cover_conductivity", "cover_heat_capacity", "equation", "sky"),
+)
 #: The reference wind and the surfaces that a config file gets, by what was measured.
 _USUAL = {"table": ("station", _KINDS), "window": ("site", ("window",)), "roof": ("surface", ("roof",))}
 
@@ -112,39 +113,26 @@ def fit(
     Raises:
         InputError: The file cannot be read, or holds too little to determine the coefficients.
     """
-    from .table import DECIMAL_MARKS, read_table
-
-    roof_options = {
-        "latitude": latitude,
-        "longitude": longitude,
-        "elevation": elevation,
-        "time_zone": time_zone,
-        "date_order": date_order,
-        "absorptance": absorptance,
-        "fetch": fetch,
-        "natural_length": natural_length,
-        "sensor_depth": sensor_depth,
-        "cover_conductivity": cover_conductivity,
-        "cover_heat_capacity": cover_heat_capacity,
-        "equation": equation,
-        "sky": sky,
-    }
-    common = {"form": form, "offset": offset, "wind": wind, "decimal": decimal, "emissivity": emissivity}
-    given = {key: value for key, value in (common | roof_options).items() if value is not None}
-    surfaces, keep = ([names] if isinstance(names, str) else list(names) for names in (surfaces, keep))
-    _check_options(given, roof_options.keys(), surfaces, keep)
+    arguments = dict(locals())
+    given = {keyword: value for keyword, value in arguments.items() if value is not None}
+    surfaces, keep = listed(surfaces), listed(keep)
+    _check_options(given, surfaces, keep)
     path, config, picture = Path(data), Path(output) if output else None, Path(plot) if plot else None
     _check_outputs(path, config, picture, name)
 
-    table = read_table(path, columns or {}, DECIMAL_MARKS[decimal] if decimal else None)
+    table = read_table(path, columns or {}, decimal, time_zone, date_order)
     if form == "clear":
-        result, points = _fit_logger(table, given, keep)
+        from .roof import Installation, fit_roof
+
+        place = find_place(given["latitude"], given["longitude"], elevation)
+        values = {field.name: given[field.name] for field in fields(Installation) if field.name in given}
+        result, points = fit_roof(table, Installation(place, **values), equation or "4b", sky, keep)
     else:
         from .curves import fit_curve
 
         result, points = fit_curve(table, form, offset, emissivity, keep)
 
-    notes = list(result.warnings)
+    notes = [*table.warnings, *result.warnings]
     if config:
         usual_wind, usual_surfaces = _USUAL[result.source]
         if wind is None and result.source == "table":
@@ -157,34 +145,15 @@ def fit(
         read_correlations(tomllib.loads(text)["correlation"], config)  # write nothing that `run` would refuse
         write_atomically(config, text)
     if picture:
-        write_atomically(picture, residual_plot(result, points, picture.suffix.lower()))
-    return dataclasses.replace(result, warnings=tuple(notes), config=config, plot=picture)
-
-
-def _fit_logger(table: "Table", given: Mapping[str, Any], keep: Collection[str]) -> tuple[FitResult, Points]:
-    from .roof import Installation, clean, fit_roof
-
-    place = find_place(given["latitude"], given["longitude"], given.get("elevation"))
-    values = {**_ROOF_DEFAULTS, **given, "place": place}
-    roof = Installation(**{field.name: values[field.name] for field in dataclasses.fields(Installation)})
-    sky = given.get("sky", "measured" if table.has("longwave_w_m2") else None)
-    if keep and sky != "measured":
-        raise InputError(
-            f"{table.path}: {flag('--keep')} cloudy needs a measured sky (longwave_w_m2), as the sky models "
-            "hold for clear days only. Leave it out."
-        )
-    readings = clean(table, roof, sky == "measured", keep, given.get("time_zone"), given.get("date_order"))
-    result, points = fit_roof(readings, roof, given.get("equation", "4b"), sky)
-    return dataclasses.replace(result, warnings=(*table.warnings, *result.warnings)), points
+        write_atomically(picture, residual_plot(result, points, picture.suffix))
+    return replace(result, warnings=tuple(notes), config=config, plot=picture)
 
 
 def _flag(option: str) -> str:
     return flag("--" + option.replace("_", "-"))
 
 
-def _check_options(
-    given: Mapping[str, Any], roof_only: Collection[str], surfaces: Sequence[str], keep: Sequence[str]
-) -> None:
+def _check_options(given: Mapping[str, Any], surfaces: Sequence[str], keep: Sequence[str]) -> None:
     form = given.get("form")
     chosen = [(key, given[key], choices) for key, choices in _CHOICES.items() if key in given]
     chosen += [("surface", kind, ("roof",) if form == "clear" else _KINDS) for kind in surfaces]
@@ -199,16 +168,12 @@ def _check_options(
         raise InputError(
             f"The {form} form has no constant term. Leave out {flag('--offset')}, or use offset-power."
         )
-    if form == "clear":
-        absent = [_flag(key) for key in _ROOF_NEEDS if key not in given]
-        if absent:
-            raise InputError(f"The clear form needs to know the roof. Give {', '.join(absent)}.")
-    else:
-        stray = [_flag(key) for key in roof_only if key in given]
-        if stray:
-            raise InputError(
-                f"Only the clear form takes {', '.join(stray)}. Leave it out, or use {flag('--form')} clear."
-            )
+    absent = ", ".join(_flag(key) for key in _ROOF_NEEDS if key not in given)
+    if form == "clear" and absent:
+        raise InputError(f"The clear form needs to know the roof. Give {absent}.")
+    stray = ", ".join(_flag(key) for key in _ROOF_ONLY if key in given)
+    if form != "clear" and stray:
+        raise InputError(f"Only the clear form takes {stray}. Leave it out, or use {flag('--form')} clear.")
 
 
 def _check_outputs(data: Path, config: Path | None, picture: Path | None, name: str) -> None:

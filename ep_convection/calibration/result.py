@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 
 from ..figures import figure_bytes, new_figure
 from ..frames import Tabular, frame
+from .table import Array, Sieve
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from .table import Array
 
 
 @dataclass(frozen=True)
@@ -90,18 +89,23 @@ class FitResult(Tabular):
 class Points:
     """The rows used, for plotting: wind (m/s), and h (W/m²K) or net heat flow (W/m²)."""
 
-    wind: "Array"
-    measured: "Array"
-    fitted: "Array"
+    wind: Array
+    measured: Array
+    fitted: Array
 
     def quality(self) -> tuple[float, float]:
         """Return R² and the root-mean-square residual."""
         mean_square = float(((self.measured - self.fitted) ** 2).mean())
         return 1.0 - mean_square / float(self.measured.var()), mean_square**0.5
 
-    def wind_range(self) -> tuple[float, float]:
-        """Return the lowest and the highest wind (m/s)."""
-        return float(self.wind.min()), float(self.wind.max())
+    def result(
+        self, form: str, source: str, values: dict[str, float], errors: dict[str, float], sieve: Sieve
+    ) -> FitResult:
+        """Return the fit that gave these points, from its coefficients and their standard errors."""
+        r_squared, rmse = self.quality()
+        counts = len(sieve.kept), len(self.wind), sieve.removed
+        wind_range = float(self.wind.min()), float(self.wind.max())
+        return FitResult(form, source, values, errors, r_squared, rmse, *counts, wind_range, warnings=())
 
 
 def config_text(result: FitResult, data: Path, name: str, wind: str, surfaces: Sequence[str]) -> str:
@@ -110,13 +114,8 @@ def config_text(result: FitResult, data: Path, name: str, wind: str, surfaces: S
     description = (
         f"Fitted to {result.rows_used} rows of {' '.join(data.name.split())}, R2 = {result.r_squared:.3f}"
     )
-    lines = [
-        "format = 1",
-        f"set = {_toml(name)}",
-        "",
-        f"[correlation.{heading}]",
-        f"form = {_toml(result.form)}",
-    ]
+    lines = ["format = 1", f"set = {_toml(name)}", ""]
+    lines += [f"[correlation.{heading}]", f"form = {_toml(result.form)}"]
     if result.roof:
         lines.append(f"equation = {_toml(result.roof.equation)}")
     for key, value in result.coefficients.items():

@@ -1,7 +1,7 @@
 """Fitting C and D of Clear, Gartland and Winkelmann (2001) to a roof's log, cleaned as they did."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,12 @@ from ..correlations import clear, sky
 from ..correlations.air import humidity_from_vapour
 from ..errors import InputError, flag
 from ..sun import Place, clear_sunshine, diffuse_share
-from ..weather import dew_point, vapour_pressure
+from ..weather import vapour_pressure
 from .result import Candidate, FitResult, Points, RoofFit
-from .series import DAY, check_clock, read_log, wind_dropouts
-from .table import Array, Mask, Sieve, Table
+from .series import DAY, Log, check_clock, read_log
+from .table import Array, Mask, Table
 
-COLUMNS = ("wind_m_s", "t_surface_c", "t_air_c", "relative_humidity_pct", "solar_w_m2", "heat_flux_w_m2")
+_COLUMNS = ("wind_m_s", "t_surface_c", "t_air_c", "relative_humidity_pct", "solar_w_m2", "heat_flux_w_m2")
 _REFRACTIVE_INDEX = 1.4
 #: Absorptance is measured on a clear day under a high sun: its zenith angle (degrees) and diffuse share.
 _REFERENCE_ZENITH, _REFERENCE_DIFFUSE = 20.0, 0.165
@@ -33,165 +33,36 @@ _LOOSE, _UNDETERMINED = 0.1, 0.3
 _LOW_SUN = 40.0  # degrees of altitude
 
 
-def angle_factor(altitude: Array, diffuse: Array) -> Array:
-    """Return the absorptance at a solar `altitude` (degrees) and `diffuse` share, over the measured one.
-
-    The beam is reflected as at a smooth surface of refractive index 1.4, and so is a uniform sky.
-    """
-
-    def absorbed(zenith: Array | float) -> Array:
-        return pvlib.iam.physical(zenith, n=_REFRACTIVE_INDEX, K=0.0)
-
-    sky = pvlib.iam.marion_integrate(absorbed, 0.0, "sky")
-    reference = (1.0 - _REFERENCE_DIFFUSE) * absorbed(_REFERENCE_ZENITH) + _REFERENCE_DIFFUSE * sky
-    return ((1.0 - diffuse) * absorbed(90.0 - altitude) + diffuse * sky) / reference
-
-
-def at_surface(
-    seconds: Array,
-    joined: Mask,
-    temperature: Array,
-    flux: Array,
-    depth: float,
-    conductivity: float,
-    heat_capacity: float,
-) -> tuple[Array, Array]:
-    """Return the surface's temperature (°C) and inward heat flux (W/m²) from readings at `depth` (m).
-
-    These are the leading terms of the exact series for a slab whose back face has a known temperature and
-    flux, so what lies below the sensors does not matter. `conductivity` is in W/m·K and `heat_capacity`
-    in J/m³K. A row needs both its neighbours, `joined` to it without a gap; else it becomes NaN.
-    """
-    if depth == 0.0:
-        return temperature, flux
-    inner = joined & np.append(joined[1:], False)
-    warming, rising = (np.where(inner, np.gradient(v, seconds), np.nan) for v in (temperature, flux))
-    lag = depth**2 * heat_capacity / conductivity
-    return (
-        temperature + lag / 2.0 * warming + depth / conductivity * (flux + lag / 6.0 * rising),
-        flux + lag / 2.0 * rising + depth * heat_capacity * warming,
-    )
-
-
 @dataclass(frozen=True)
 class Installation:
     """The roof and its sensors. The fields are those of `fitting.fit`, in its units."""
 
     place: Place
     absorptance: float
-    emissivity: float
     fetch: float
     natural_length: float
     sensor_depth: float
-    cover_conductivity: float
-    cover_heat_capacity: float
-
-
-@dataclass(frozen=True, eq=False)
-class Readings:
-    """The rows that passed every screen.
-
-    Beside the logger's columns, now at the surface, `rows` has `t_dew_c`, `vapour_pa`, the sun's
-    `altitude` (degrees), `angle_factor`, and the `day` (a number) and `month` (YYYY-MM) by the sun's time.
-    """
-
-    rows: pd.DataFrame
-    sieve: Sieve
-    winds_interpolated: int
-
-
-def clean(
-    table: Table,
-    roof: Installation,
-    measured_sky: bool,
-    keep: Collection[str],
-    time_zone: float | str | None,
-    date_order: str | None,
-) -> Readings:
-    """Read, correct and screen a logger's table."""
-    names = [*COLUMNS, *(["longwave_w_m2"] if measured_sky else [])]
-    # The wind has a screen of its own, which mends a lone gap.
-    needed = [name for name in names if name != "wind_m_s"]
-    log = read_log(table, names, needed, "the clear form", time_zone, date_order)
-    rows, sieve, seconds, step = log.rows, log.sieve, log.seconds, log.step
-
-    solar_seconds = seconds + roof.place.longitude / 360.0 * DAY
-    rows["day"] = day = solar_seconds // DAY
-    rows["month"] = solar_seconds.astype("datetime64[s]").astype("datetime64[M]").astype(str)
-
-    sun = clear_sunshine(pd.DatetimeIndex(rows["time"]), roof.place)
-    rows["solar_w_m2"] = solar = np.maximum(rows["solar_w_m2"].to_numpy(), 0.0)
-    check_clock(log, "solar_w_m2", sun.level, roof.place)
-    rows["altitude"] = altitude = 90.0 - sun.zenith
-    rows["angle_factor"] = angle_factor(altitude, diffuse_share(sun, solar))
-
-    _check_flux_sign(table, rows)
-    t_surface, flux = at_surface(
-        seconds,
-        log.joined,
-        rows["t_surface_c"].to_numpy(),
-        rows["heat_flux_w_m2"].to_numpy(),
-        roof.sensor_depth,
-        roof.cover_conductivity,
-        roof.cover_heat_capacity,
-    )
-    rows["t_dew_c"] = dew_point(rows["t_air_c"], rows["relative_humidity_pct"])
-    rows["vapour_pa"] = vapour_pressure(rows["t_dew_c"])
-    is_wet = wet(np.where(np.isnan(t_surface), rows["t_surface_c"], t_surface), rows["t_dew_c"].to_numpy())
-    rows["t_surface_c"], rows["heat_flux_w_m2"] = t_surface, flux
-    rows["wind_m_s"], mended = wind_dropouts(seconds, rows["wind_m_s"].to_numpy(), log.joined)
-
-    log.remove("beside-gap", np.isnan(t_surface + flux))
-    if "cloudy" not in keep:
-        log.remove("cloudy", cloudy(day, altitude, solar, sun.level, step))
-    log.remove("condensation", is_wet)
-    log.remove("wind-dropout", rows["wind_m_s"].isna().to_numpy())
-    log.remove("cold-roof", t_surface < rows["t_air_c"].to_numpy())
-    return Readings(rows[sieve.kept[rows.index]], sieve, mended)
-
-
-def wet(t_surface: Array, t_dew: Array) -> Mask:
-    """Mark the rows at which dew may lie on the roof: the paper's sum S. Temperatures are in °C.
-
-    Dew gathers with the roof's depth below the dew point, and dries with its height above it.
-    """
-    marks = np.zeros(len(t_surface), dtype=bool)
-    total = 0.0
-    for row, margin in enumerate(np.nan_to_num(t_surface - t_dew).tolist()):
-        total = min(total + margin, 0.0)
-        marks[row] = total < 0.0
-    return marks
-
-
-def cloudy(day: Array, altitude: Array, solar: Array, clear_solar: Array, step: float) -> Mask:
-    """Mark all rows of the days that are not shown to be clear.
-
-    A clear day's ratio of `solar` to `clear_solar` (W/m²), capped at 1, has a mean of at least 0.9 and a
-    standard deviation below 0.1. A lone dip does not count, nor does a sun at a low `altitude` (degrees).
-    It takes two hours of readings, `step` (s) apart, to judge a day.
-    """
-    judged = (altitude > _LOWEST_JUDGED_SUN) & np.isfinite(solar)
-    ratio = pd.Series(np.minimum(solar[judged] / clear_solar[judged], 1.0))
-    before, after = (ratio.groupby(day[judged]).shift(by) for by in (1, -1))
-    days = np.fmax(ratio, np.minimum(before, after)).groupby(day[judged]).agg(["mean", "std", "count"])
-    clear = (days["mean"] >= _CLEAR_RATIO) & (days["std"] < _CLEAR_SPREAD) & (days["count"] * step >= 7200.0)
-    return ~np.isin(day, days.index[clear])
-
-
-def _check_flux_sign(table: Table, rows: pd.DataFrame) -> None:
-    """Refuse a heat flux that falls as the roof warms."""
-    if rows[["t_surface_c", "heat_flux_w_m2"]].corr().iloc[0, 1] < -0.2:
-        raise InputError(
-            f"{table.path}: heat_flux_w_m2 falls as the roof warms. Reverse its sign: it is positive into "
-            "the building."
-        )
+    #: These defaults are the paper's asphalt capsheet (Table 4).
+    emissivity: float = 0.9
+    cover_conductivity: float = 0.144
+    cover_heat_capacity: float = 1120.0 * 1510.0
 
 
 def fit_roof(
-    readings: Readings, roof: Installation, equation: str, sky_name: str | None
+    table: Table, roof: Installation, equation: str, sky_name: str | None, keep: Collection[str]
 ) -> tuple[FitResult, Points]:
-    """Fit `equation` under the sky `sky_name`, or under whichever model fits best."""
-    rows, sieve = readings.rows, readings.sieve
+    """Fit `equation` under the sky `sky_name`. Without one, take the measured sky, or else the best model."""
+    if sky_name is None and table.has("longwave_w_m2"):
+        sky_name = "measured"
+    if keep and sky_name != "measured":
+        raise InputError(
+            f"{table.path}: {flag('--keep')} cloudy needs a measured sky (longwave_w_m2), as the sky models "
+            "hold for clear days only. Leave it out."
+        )
+    names = [*_COLUMNS, "longwave_w_m2"] if sky_name == "measured" else _COLUMNS
+    needed = [name for name in names if name != "wind_m_s"]  # the wind has a screen of its own
+    log = read_log(table, names, needed, "the clear form")
+    rows, sieve = _clean(log, roof, keep), log.sieve
     days = rows["day"].nunique()
     if len(rows) < _FEWEST_ROWS or days < _FEWEST_DAYS:
         advice = "Add measurements from clear days."
@@ -258,25 +129,112 @@ def fit_roof(
         dict(zip(months.columns, values[3:].tolist(), strict=True)) if modelled else {},
         float(values[2]) if modelled else 1.0,
         days,
-        readings.winds_interpolated,
+        log.winds_interpolated,
         roof.place.elevation,
         {"c": float(shift[0]), "d": float(shift[1])},
         tuple(ranked),
     )
-    result = FitResult(
-        "clear",
-        "roof",
-        coefficients,
-        errors,
-        *points.quality(),
-        len(sieve.kept),
-        len(rows),
-        sieve.removed,
-        points.wind_range(),
-        tuple(notes),
-        details,
+    result = points.result("clear", "roof", coefficients, errors, sieve)
+    return replace(result, warnings=tuple(notes), roof=details), points
+
+
+def _clean(log: Log, roof: Installation, keep: Collection[str]) -> pd.DataFrame:
+    """Return the rows that pass every screen, with the temperature and the heat flux of the surface itself.
+
+    They gain `vapour_pa`, the sun's `altitude` (degrees), `angle_factor`, and the `day` (a number) and
+    `month` (YYYY-MM) by the sun's time.
+    """
+    rows = log.rows
+    solar_seconds = log.seconds + roof.place.longitude / 360.0 * DAY
+    rows["day"] = day = solar_seconds // DAY
+    rows["month"] = solar_seconds.astype("datetime64[s]").astype("datetime64[M]").astype(str)
+    rows["vapour_pa"] = vapour_pressure(rows["t_dew_c"])
+
+    sun, solar = clear_sunshine(pd.DatetimeIndex(rows["time"]), roof.place), rows["solar_w_m2"].to_numpy()
+    check_clock(log, "solar_w_m2", sun.level, roof.place)
+    rows["altitude"] = altitude = 90.0 - sun.zenith
+    rows["angle_factor"] = angle_factor(altitude, diffuse_share(sun, solar))
+
+    if rows[["t_surface_c", "heat_flux_w_m2"]].corr().iloc[0, 1] < -0.2:
+        raise InputError(
+            f"{log.path}: heat_flux_w_m2 falls as the roof warms. Reverse its sign: it is positive into "
+            "the building."
+        )
+    t_sensor, sensor_flux = rows["t_surface_c"].to_numpy(), rows["heat_flux_w_m2"].to_numpy()
+    t_surface, flux = at_surface(log.seconds, log.joined, t_sensor, sensor_flux, roof)
+    is_wet = wet(np.where(np.isnan(t_surface), t_sensor, t_surface), rows["t_dew_c"].to_numpy())
+    rows["t_surface_c"], rows["heat_flux_w_m2"] = t_surface, flux
+
+    log.remove("beside-gap", np.isnan(t_surface + flux))
+    if "cloudy" not in keep:
+        log.remove("cloudy", cloudy(day, altitude, solar, sun.level, log.step))
+    log.remove("condensation", is_wet)
+    log.remove("wind-dropout", rows["wind_m_s"].isna().to_numpy())
+    log.remove("cold-roof", t_surface < rows["t_air_c"].to_numpy())
+    return rows[log.sieve.kept[rows.index]]
+
+
+def angle_factor(altitude: Array, diffuse: Array) -> Array:
+    """Return the absorptance at a solar `altitude` (degrees) and `diffuse` share, over the measured one.
+
+    The beam is reflected as at a smooth surface of refractive index 1.4, and so is a uniform sky.
+    """
+
+    def absorbed(zenith: Array | float) -> Array:
+        return pvlib.iam.physical(zenith, n=_REFRACTIVE_INDEX, K=0.0)
+
+    from_sky = pvlib.iam.marion_integrate(absorbed, 0.0, "sky")
+    reference = (1.0 - _REFERENCE_DIFFUSE) * absorbed(_REFERENCE_ZENITH) + _REFERENCE_DIFFUSE * from_sky
+    return ((1.0 - diffuse) * absorbed(90.0 - altitude) + diffuse * from_sky) / reference
+
+
+def at_surface(
+    seconds: Array, joined: Mask, temperature: Array, flux: Array, roof: Installation
+) -> tuple[Array, Array]:
+    """Return the surface's temperature (°C) and inward heat flux (W/m²) from the readings of sunken sensors.
+
+    These are the leading terms of the exact series for a slab whose back face has a known temperature and
+    flux, so what lies below the sensors does not matter. A row needs both its neighbours, `joined` to it
+    without a gap; else it becomes NaN.
+    """
+    depth, conductivity, heat_capacity = roof.sensor_depth, roof.cover_conductivity, roof.cover_heat_capacity
+    if depth == 0.0:
+        return temperature, flux
+    inner = joined & np.append(joined[1:], False)
+    warming, rising = (np.where(inner, np.gradient(v, seconds), np.nan) for v in (temperature, flux))
+    lag = depth**2 * heat_capacity / conductivity
+    return (
+        temperature + lag / 2.0 * warming + depth / conductivity * (flux + lag / 6.0 * rising),
+        flux + lag / 2.0 * rising + depth * heat_capacity * warming,
     )
-    return result, points
+
+
+def wet(t_surface: Array, t_dew: Array) -> Mask:
+    """Mark the rows at which dew may lie on the roof: the paper's sum S. Temperatures are in °C.
+
+    Dew gathers with the roof's depth below the dew point, and dries with its height above it.
+    """
+    marks = np.zeros(len(t_surface), dtype=bool)
+    total = 0.0
+    for row, margin in enumerate(np.nan_to_num(t_surface - t_dew).tolist()):
+        total = min(total + margin, 0.0)
+        marks[row] = total < 0.0
+    return marks
+
+
+def cloudy(day: Array, altitude: Array, solar: Array, clear_solar: Array, step: float) -> Mask:
+    """Mark all rows of the days that are not shown to be clear.
+
+    A clear day's ratio of `solar` to `clear_solar` (W/m²), capped at 1, has a mean of at least 0.9 and a
+    standard deviation below 0.1. A lone dip does not count, nor does a sun at a low `altitude` (degrees).
+    It takes two hours of readings, `step` (s) apart, to judge a day.
+    """
+    judged = (altitude > _LOWEST_JUDGED_SUN) & np.isfinite(solar)
+    ratio = pd.Series(np.minimum(solar[judged] / clear_solar[judged], 1.0))
+    before, after = (ratio.groupby(day[judged]).shift(by) for by in (1, -1))
+    days = np.fmax(ratio, np.minimum(before, after)).groupby(day[judged]).agg(["mean", "std", "count"])
+    steady = (days["mean"] >= _CLEAR_RATIO) & (days["std"] < _CLEAR_SPREAD)
+    return ~np.isin(day, days.index[steady & (days["count"] * step >= 7200.0)])
 
 
 def _longwave(rows: pd.DataFrame, name: str) -> Array:

@@ -18,7 +18,7 @@ from ..files import read_text
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-_SUNSHINE = ("solar_w_m2", "solar_horizontal_w_m2", "diffuse_horizontal_w_m2")
+SUNSHINE = ("solar_w_m2", "solar_horizontal_w_m2", "diffuse_horizontal_w_m2")
 #: The columns that hold numbers, with the lowest and highest value that can be a true reading.
 LIMITS = {
     "wind_m_s": (0.0, 60.0),
@@ -29,7 +29,7 @@ LIMITS = {
     "t_back_c": (-70.0, 110.0),
     "t_air_c": (-70.0, 57.0),
     "relative_humidity_pct": (0.1, 105.0),
-    **dict.fromkeys(_SUNSHINE, (-30.0, 1600.0)),
+    **dict.fromkeys(SUNSHINE, (-30.0, 1600.0)),
     "longwave_w_m2": (40.0, 700.0),
     "longwave_horizontal_w_m2": (40.0, 700.0),
     "heat_flux_w_m2": (-1500.0, 1500.0),
@@ -38,6 +38,7 @@ COLUMNS = (*LIMITS, "side", "time", "date")
 _ALIASES = {"timestamp": "time", "datetime": "time", "date_time": "time", "delta_t": "delta_t_k"}
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+DATE_ORDERS = ("ymd", "dmy", "mdy")
 
 _DELIMITERS = ",;\t| "
 _TITLE_ROWS = 200
@@ -88,10 +89,17 @@ class Table:
     cells: dict[str, Cells]
     #: The headings that name no known column.
     ignored: list[str]
-    #: The decimal mark, if the user gave one.
-    decimal: str | None
     delimiter: str
     warnings: list[str]
+    #: What the user said of the numbers and the clock. These are keywords of `fit` and `rank`.
+    decimal: str | None
+    time_zone: float | str | None
+    date_order: str | None
+
+    @property
+    def time_column(self) -> str:
+        """The column that holds the time of day."""
+        return "date" if "date" in self.cells and "time" not in self.cells else "time"
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         """Return the error for one cell. `problem` continues the sentence."""
@@ -121,7 +129,7 @@ class Table:
     def numbers(self, names: Iterable[str]) -> dict[str, Array]:
         """Return those of the columns that have readings. A blank or a logger's error code is NaN."""
         names = [name for name in names if self.has(name)]
-        mark = self.decimal or self._decimal_mark(names)
+        mark = DECIMAL_MARKS[self.decimal] if self.decimal else self._decimal_mark(names)
         return {name: self._column(name, mark) for name in names}
 
     def _column(self, name: str, mark: str) -> Array:
@@ -160,7 +168,7 @@ def is_blank(cell: str) -> bool:
 
 def _error_codes(name: str) -> list[float]:
     """Return the numbers that stand for no reading in a column. Sunshine can truly be 999 W/m²."""
-    positive = [code for code in _ERROR_CODES if name not in _SUNSHINE or code > LIMITS[name][1]]
+    positive = [code for code in _ERROR_CODES if name not in SUNSHINE or code > LIMITS[name][1]]
     return positive + [-code for code in _ERROR_CODES]
 
 
@@ -171,7 +179,13 @@ def _is_missing(name: str, cell: str) -> bool:
         return False
 
 
-def read_table(path: Path, headings: Mapping[str, str], decimal: str | None) -> Table:
+def read_table(
+    path: Path,
+    headings: Mapping[str, str],
+    decimal: str | None,
+    time_zone: float | str | None = None,
+    date_order: str | None = None,
+) -> Table:
     """Read a delimited file. `headings` gives the file's own heading for any of `COLUMNS`."""
     for name in headings:
         if name not in COLUMNS:
@@ -186,8 +200,9 @@ def read_table(path: Path, headings: Mapping[str, str], decimal: str | None) -> 
         found = known.get(_key(heading))
         if found and places.setdefault(found, place) != place:
             raise InputError(f"{path}, line {header_line}: two columns stand for {found}. Rename one.")
-    for name in headings.keys() - places.keys():
-        raise InputError(f"{path}: no column is headed {headings[name]!r}. {suggest(headings[name], header)}")
+    for name, heading in headings.items():
+        if name not in places:
+            raise InputError(f"{path}: no column is headed {heading!r}. {suggest(heading, header)}")
 
     rows = _rows(path, text, delimiter)
     rows = ((line, row) for line, row in rows if line > header_line and row != header and not _is_remark(row))
@@ -206,15 +221,9 @@ def read_table(path: Path, headings: Mapping[str, str], decimal: str | None) -> 
             cells[name].append(row[place] if place < len(row) else "")
     if not lines:
         raise InputError(f"{path}: there are no rows below the headings. Add the measurements.")
-    return Table(
-        path,
-        lines,
-        cells,
-        [heading for place, heading in enumerate(header) if heading and place not in places.values()],
-        decimal,
-        delimiter,
-        [f"{path}, line {line}: left out, as it sums up the other rows." for line in totals],
-    )
+    ignored = [heading for place, heading in enumerate(header) if heading and place not in places.values()]
+    warnings = [f"{path}, line {line}: left out, as it sums up the other rows." for line in totals]
+    return Table(path, lines, cells, ignored, delimiter, warnings, decimal, time_zone, date_order)
 
 
 def _key(heading: str) -> str:

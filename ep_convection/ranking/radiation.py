@@ -1,7 +1,7 @@
 """The sun and the long-wave radiation on the logged surface: as measured there, or else estimated."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -27,27 +27,6 @@ _SKY_ERROR = 25.0
 _HIGH_SUN = 200.0
 
 
-@dataclass(frozen=True)
-class Sources:
-    """The columns that a surface's radiation comes from."""
-
-    solar: str
-    #: None where the sky is modelled.
-    longwave: str | None
-    #: The global horizontal sunshine, if the log has it and it is of any use.
-    level_solar: str | None
-    #: Whether the sun's position is needed.
-    sun: bool
-
-    @property
-    def needed(self) -> list[str]:
-        """The columns without which a row's radiation is unknown."""
-        names = [self.solar, self.longwave or HUMIDITY]
-        if self.level_solar and self.longwave != LONGWAVE:
-            names.append(self.level_solar)
-        return list(dict.fromkeys(names))
-
-
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """How an irradiance was estimated, in words that continue "It is estimated", and its likely error."""
@@ -57,162 +36,160 @@ class Estimate:
     error: Array
 
 
-@dataclass(eq=False)
 class Radiation:
-    """What a user is told about the radiation."""
+    """The columns that a surface's radiation comes from, and what a user is told about it."""
 
-    #: By the name of the column that would have held the measurement.
-    estimates: dict[str, Estimate] = field(default_factory=dict)
-    assumptions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    def __init__(self, table: Table, roof: Roof, place: Place | None) -> None:
+        """Prefer a measurement in the surface's plane to a horizontal one, and that to a model."""
+        self._roof, self._place = roof, place
+        #: By the name of the column that would have held the measurement.
+        self.estimates: dict[str, Estimate] = {}
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
 
+        self._solar = solar = SOLAR if table.has(SOLAR) else LEVEL_SOLAR
+        table.require([solar], f"a log with no readings of {SOLAR}")
+        #: None where the sky is modelled.
+        self._longwave = longwave = next(filter(table.has, (LONGWAVE, LEVEL_LONGWAVE)), None)
+        if longwave is None:
+            table.require([HUMIDITY], "a log without long-wave radiation")
+        #: The global horizontal sunshine, if the log has it and it is of any use.
+        self._level_solar = None
+        if not roof.tilt_deg:
+            self._level_solar = solar
+        elif table.has(LEVEL_SOLAR) and (place or longwave != LONGWAVE):
+            self._level_solar = LEVEL_SOLAR
 
-def choose_sources(table: Table, roof: Roof, place: Place | None) -> Sources:
-    """Prefer a measurement in the surface's plane to a horizontal one, and that to a model."""
-    solar = SOLAR if table.has(SOLAR) else LEVEL_SOLAR
-    table.require([solar], f"a log with no readings of {SOLAR}")
-    longwave = next((name for name in (LONGWAVE, LEVEL_LONGWAVE) if table.has(name)), None)
-    if longwave is None:
-        table.require([HUMIDITY], "a log without long-wave radiation")
-    level_solar = None
-    if not roof.tilt_deg:
-        level_solar = solar
-    elif table.has(LEVEL_SOLAR) and (place or longwave != LONGWAVE):
-        level_solar = LEVEL_SOLAR
+        #: The columns without which a row's radiation is unknown, and others that are used if they are there.
+        self.needed, self.optional = [solar, longwave or HUMIDITY], []
+        if self._level_solar:
+            self.optional.append(self._level_solar)
+            if longwave != LONGWAVE:
+                self.needed.append(self._level_solar)
+        #: The first irradiance whose estimate takes the sun's position.
+        self._from_sun = None
+        if roof.tilt_deg and solar != SOLAR:
+            self._from_sun = SOLAR
+            self.optional.append(DIFFUSE)
+        elif longwave is None or (longwave != LONGWAVE and self._level_solar is None):
+            self._from_sun = LONGWAVE
+        if self._from_sun and place is None:
+            raise InputError(
+                f"{table.path}: there is no {self._from_sun}, measured in the surface's plane. To have it "
+                f"estimated, give {flag('--latitude')}, {flag('--longitude')} and {flag('--time-zone')}. If "
+                f"the file has it under another heading, give {flag('--column')} {self._from_sun}=HEADING."
+            )
 
-    unmeasured = None
-    if roof.tilt_deg and solar != SOLAR:
-        unmeasured = SOLAR
-    elif longwave is None or (longwave != LONGWAVE and level_solar is None):
-        unmeasured = LONGWAVE
-    if unmeasured and place is None:
-        raise InputError(
-            f"{table.path}: there is no {unmeasured}, measured in the surface's plane. To have it estimated, "
-            f"give {flag('--latitude')}, {flag('--longitude')} and {flag('--time-zone')}. If the file has it "
-            f"under another heading, give {flag('--column')} {unmeasured}=HEADING."
-        )
-    return Sources(solar, longwave, level_solar, sun=unmeasured is not None)
+    def add_to(self, log: Log) -> None:
+        """Give the log's rows `SOLAR` and `LONGWAVE`, where they were not measured."""
+        rows, roof = log.rows, self._roof
+        clear = self._clear_sky(log, self._place) if self._place else None
+        if self._solar != SOLAR:
+            rows[SOLAR] = self._estimate_solar(log, clear) if roof.tilt_deg else rows[LEVEL_SOLAR]
+        if self._longwave == LEVEL_LONGWAVE and not roof.tilt_deg:
+            rows[LONGWAVE] = rows[LEVEL_LONGWAVE]
+        elif self._longwave != LONGWAVE:
+            rows[LONGWAVE] = self._estimate_longwave(log, clear)
+        if self.estimates and roof.tilt_deg and roof.canyon_hw:
+            self.warnings.append(
+                f"{roof.path}: the surface is in a canyon, but its radiation is estimated as for an open "
+                "site. The shade and the warmth of the opposite wall are missing, so do not rely on the "
+                f"ranking. Measure {SOLAR} and {LONGWAVE} at the surface."
+            )
 
+    def _on_surface(self, sun: Sunshine) -> Array:
+        return sun.on_plane(self._roof.tilt_deg, self._roof.azimuth_deg, _GROUND_REFLECTANCE)
 
-def add_radiation(log: Log, sources: Sources, roof: Roof, place: Place | None) -> Radiation:
-    """Give the log's rows `SOLAR` and `LONGWAVE`, where they were not measured."""
-    rows, told = log.rows, Radiation()
-    for name in {sources.solar, sources.level_solar or sources.solar}:
-        rows[name] = rows[name].clip(lower=0.0)
-    clear = _clear_sky(log, sources, roof, place, told) if place else None
-    if sources.solar != SOLAR and not roof.tilt_deg:
-        rows[SOLAR] = rows[LEVEL_SOLAR]
-    elif sources.solar != SOLAR:
+    def _clear_sky(self, log: Log, place: Place) -> Sunshine:
+        """Return the clear sky's sun at each row, at the time that the logged sunshine shows."""
+        times = pd.DatetimeIndex(log.rows["time"])
+        clear = clear_sunshine(times, place)
+        column, level = self._level_solar or SOLAR, bool(self._level_solar)
+        try:
+            late = check_clock(log, column, clear.level if level else self._on_surface(clear), place, level)
+        except InputError as error:
+            if self._from_sun:
+                raise
+            self.warnings.append(f"{error} This ranking does not depend on the sun's position.")
+            return clear
+        if not self._from_sun:
+            return clear
+        if late is None:
+            self.warnings.append(
+                f"{log.path}: the clock could not be checked against the sun, since that takes three whole, "
+                "bright days. Make sure of --time-zone, --latitude and --longitude."
+            )
+        if late is None or abs(late) <= SUN_RESOLUTION or not level:
+            return clear
+        if abs(late) - SUN_RESOLUTION <= log.step / 2.0 and log.step / 2.0 >= SUN_RESOLUTION:
+            late = math.copysign(log.step / 2.0, late)
+            self.assumptions.append(
+                f"The sunshine shows that each row is a mean, stamped at the {'end' if late > 0 else 'start'}"
+                " of its interval. The sun is placed at the middle."
+            )
+        else:
+            self.warnings.append(
+                f"{log.path}: the clock seems to be {abs(late) / 60:.0f} minutes "
+                f"{'fast' if late > 0 else 'slow'} by the sun in {column}, and the sun's position is "
+                "corrected by that. Check the clock, --time-zone and --longitude."
+            )
+        return clear_sunshine(times - pd.Timedelta(seconds=round(late)), place)
+
+    def _estimate_solar(self, log: Log, clear: Sunshine | None) -> Array:
+        """Return the sunshine (W/m²) on a tilted surface."""
         assert clear is not None
-        rows[SOLAR] = _solar(log, roof, clear, told)
-    if sources.longwave == LEVEL_LONGWAVE and not roof.tilt_deg:
-        rows[LONGWAVE] = rows[LEVEL_LONGWAVE]
-    elif sources.longwave != LONGWAVE:
-        rows[LONGWAVE] = _longwave(log, sources, roof, clear, told)
-    if told.estimates and roof.tilt_deg and roof.canyon_hw:
-        told.warnings.append(
-            f"{roof.path}: the surface is in a canyon, but its radiation is estimated as for an open site. "
-            "The shade and the warmth of the opposite wall are missing, so do not rely on the ranking. "
-            f"Measure {SOLAR} and {LONGWAVE} at the surface."
-        )
-    return told
+        level = log.rows[LEVEL_SOLAR].to_numpy()
+        measured = log.rows[DIFFUSE].to_numpy() if DIFFUSE in log.rows else np.full(len(level), np.nan)
+        modelled, share = np.isnan(measured), diffuse_share(clear, level)
+        diffuse = np.where(modelled, share * level, np.minimum(measured, level))
+        solar = self._on_surface(clear.split(level, diffuse))
 
+        # A wrong split moves light between the beam and the sky. Under a closed cloud cover there is no beam.
+        moved = np.minimum(_SPLIT_ERROR * level, level - diffuse) * modelled
+        from_split = self._on_surface(clear.split(level, diffuse + moved)) - solar
+        from_ground = _REFLECTANCE_ERROR * (1.0 - sky.sky_view(self._roof.tilt_deg)) * level
+        method = f"from {LEVEL_SOLAR} alone"
+        if DIFFUSE in log.rows:
+            lacking = modelled[level > 0.0].mean() if (level > 0.0).any() else 0.0
+            method = f"from {LEVEL_SOLAR} and {DIFFUSE}"
+            method += f" (missing in {lacking:.0%} of the daylight)" if lacking >= 0.005 else ""
+        self.estimates[SOLAR] = Estimate(method, np.hypot(from_split, from_ground))
 
-def _clear_sky(log: Log, sources: Sources, roof: Roof, place: Place, told: Radiation) -> Sunshine:
-    """Return the clear sky's sun at each row, at the time that the logged sunshine shows."""
-    times, path = pd.DatetimeIndex(log.rows["time"]), log.sieve.path
-    clear = clear_sunshine(times, place)
-    column = sources.level_solar or SOLAR
-    due = clear.level if sources.level_solar else _on_surface(clear, roof)
-    try:
-        late = check_clock(log, column, due, place, level=bool(sources.level_solar))
-    except InputError as error:
-        if sources.sun:
-            raise
-        told.warnings.append(f"{error} This ranking does not depend on the sun's position.")
-        return clear
-    if not sources.sun:
-        return clear
-    if late is None:
-        told.warnings.append(
-            f"{path}: the clock could not be checked against the sun, since that takes three whole, bright "
-            "days. Make sure of --time-zone, --latitude and --longitude."
-        )
-    if late is None or abs(late) <= SUN_RESOLUTION or not sources.level_solar:
-        return clear
-    if abs(late) - SUN_RESOLUTION <= log.step / 2.0 and log.step / 2.0 >= SUN_RESOLUTION:
-        late = math.copysign(log.step / 2.0, late)
-        told.assumptions.append(
-            f"The sunshine shows that each row is a mean, stamped at the {'end' if late > 0 else 'start'} of "
-            "its interval. The sun is placed at the middle."
-        )
-    else:
-        told.warnings.append(
-            f"{path}: the clock seems to be {abs(late) / 60:.0f} minutes {'fast' if late > 0 else 'slow'} "
-            f"by the sun in {column}, and the sun's position is corrected by that. Check the clock, "
-            "--time-zone and --longitude."
-        )
-    return clear_sunshine(times - pd.Timedelta(seconds=round(late)), place)
+        cloudless = (share < 0.25) & ~modelled
+        if cloudless.any() and np.median(measured[cloudless] / level[cloudless]) > 0.75:
+            self.warnings.append(
+                f"{log.path}: {DIFFUSE} is most of the sunshine even under a clear sky. Check that its "
+                "sensor was shaded, or remove the column."
+            )
+        return solar
 
+    def _estimate_longwave(self, log: Log, clear: Sunshine | None) -> Array:
+        """Return the long-wave radiation (W/m²) on the surface."""
+        rows, tilt = log.rows, self._roof.tilt_deg
+        t_air = rows["t_air_c"].to_numpy()
+        if self._level_solar:
+            level_solar = rows[self._level_solar].to_numpy()
+        else:
+            assert clear is not None
+            level_solar = clear.level * _clearness(log, rows[SOLAR].to_numpy(), self._on_surface(clear), DAY)
 
-def _on_surface(sun: Sunshine, roof: Roof) -> Array:
-    return sun.on_plane(roof.tilt_deg, roof.azimuth_deg, _GROUND_REFLECTANCE)
+        if self._longwave:
+            level, from_sky, method = rows[LEVEL_LONGWAVE].to_numpy(), 0.0, f"from {LEVEL_LONGWAVE}"
+        else:
+            assert clear is not None
+            now = _clearness(log, level_solar, clear.level, 2.0 * LONGEST_STEP)
+            today = _clearness(log, level_solar, clear.level, DAY)
+            clearness = np.where(clear.level > _HIGH_SUN, now, today)
+            emissivity = sky.crawford_duchon(sky.martin_berdahl(rows["t_dew_c"].to_numpy()), clearness)
+            level, from_sky = emissivity * sky.black_body(t_air), _SKY_ERROR * sky.open_sky(tilt)
+            method = "from the air's temperature and humidity, and the cloud that the sunshine shows"
 
-
-def _solar(log: Log, roof: Roof, clear: Sunshine, told: Radiation) -> Array:
-    """Return the sunshine (W/m²) on a tilted surface."""
-    level = log.rows[LEVEL_SOLAR].to_numpy()
-    measured = log.rows[DIFFUSE].to_numpy() if DIFFUSE in log.rows else np.full(len(level), np.nan)
-    modelled, share = np.isnan(measured), diffuse_share(clear, level)
-    diffuse = np.where(modelled, share * level, np.clip(measured, 0.0, level))
-    solar = _on_surface(clear.split(level, diffuse), roof)
-
-    # A wrong split moves light between the beam and the sky. Under a closed cloud cover there is no beam.
-    moved = np.minimum(_SPLIT_ERROR * level, level - diffuse) * modelled
-    from_split = _on_surface(clear.split(level, diffuse + moved), roof) - solar
-    from_ground = _REFLECTANCE_ERROR * (1.0 - sky.sky_view(roof.tilt_deg)) * level
-    method = f"from {LEVEL_SOLAR} alone"
-    if DIFFUSE in log.rows:
-        lacking = modelled[level > 0.0].mean() if (level > 0.0).any() else 0.0
-        method = f"from {LEVEL_SOLAR} and {DIFFUSE}"
-        method += f" (missing in {lacking:.0%} of the daylight)" if lacking >= 0.005 else ""
-    told.estimates[SOLAR] = Estimate(method, np.hypot(from_split, from_ground))
-
-    cloudless = (share < 0.25) & ~modelled
-    if cloudless.any() and np.median(measured[cloudless] / level[cloudless]) > 0.75:
-        told.warnings.append(
-            f"{log.sieve.path}: {DIFFUSE} is most of the sunshine even under a clear sky. Check that its "
-            "sensor was shaded, or remove the column."
-        )
-    return solar
-
-
-def _longwave(log: Log, sources: Sources, roof: Roof, clear: Sunshine | None, told: Radiation) -> Array:
-    """Return the long-wave radiation (W/m²) on the surface."""
-    rows, tilt = log.rows, roof.tilt_deg
-    t_air = rows["t_air_c"].to_numpy()
-    if sources.level_solar:
-        level_solar = rows[sources.level_solar].to_numpy()
-    else:
-        assert clear is not None
-        level_solar = clear.level * _clearness(log, rows[SOLAR].to_numpy(), _on_surface(clear, roof), DAY)
-
-    if sources.longwave:
-        level, from_sky, method = rows[LEVEL_LONGWAVE].to_numpy(), 0.0, f"from {LEVEL_LONGWAVE}"
-    else:
-        assert clear is not None
-        now, today = (_clearness(log, level_solar, clear.level, span) for span in (2.0 * LONGEST_STEP, DAY))
-        clearness = np.where(clear.level > _HIGH_SUN, now, today)
-        emissivity = sky.crawford_duchon(sky.martin_berdahl(rows["t_dew_c"].to_numpy()), clearness)
-        level, from_sky = emissivity * sky.black_body(t_air), _SKY_ERROR * sky.open_sky(tilt)
-        method = "from the air's temperature and humidity, and the cloud that the sunshine shows"
-
-    # All of the ground's excess is in doubt: wet ground has none, and dry paving has about twice as much.
-    absorbed = (1.0 - _GROUND_REFLECTANCE) * level_solar
-    from_ground = (1.0 - sky.sky_view(tilt)) * sky.ground_excess(t_air, absorbed, level)
-    method += ", with the ground warmer than the air in sun" if tilt else ""
-    told.estimates[LONGWAVE] = Estimate(method, np.hypot(from_sky, from_ground))
-    return sky.longwave_on_plane(tilt, level, t_air) + from_ground
+        # All of the ground's excess is in doubt: wet ground has none, and dry paving has about twice as much.
+        absorbed = (1.0 - _GROUND_REFLECTANCE) * level_solar
+        from_ground = (1.0 - sky.sky_view(tilt)) * sky.ground_excess(t_air, absorbed, level)
+        method += ", with the ground warmer than the air in sun" if tilt else ""
+        self.estimates[LONGWAVE] = Estimate(method, np.hypot(from_sky, from_ground))
+        return sky.longwave_on_plane(tilt, level, t_air) + from_ground
 
 
 def _clearness(log: Log, measured: Array, clear: Array, span: float) -> Array:
@@ -224,7 +201,7 @@ def _clearness(log: Log, measured: Array, clear: Array, span: float) -> Array:
     lit = means["clear"].to_numpy() > 10.0  # W/m², as less shows no cloud
     if not lit.any():
         raise InputError(
-            f"{log.sieve.path}: the sun is never well up in these rows, so the cloud cannot be estimated. "
+            f"{log.path}: the sun is never well up in these rows, so the cloud cannot be estimated. "
             f"Add the daytime rows, or {LONGWAVE}."
         )
     ratio = (means["measured"] / means["clear"]).to_numpy()
@@ -241,9 +218,7 @@ def looks_horizontal(rows: pd.DataFrame, tilt: float) -> bool:
     if tilt < 60.0:
         return False
     t_air, t_dew, longwave = (rows[name].to_numpy() for name in ("t_air_c", "t_dew_c", LONGWAVE))
-    t_dew = np.where(
-        np.isnan(t_dew), t_air - 15.0, t_dew
-    )  # without a reading, dry air makes the test lenient
+    t_dew = np.where(np.isnan(t_dew), t_air - 15.0, t_dew)  # dry air makes the test lenient
     # The two models part in dry air, where their mean is taken, and in humid air, where the colder is.
     walton = sky.walton(t_dew)
     clear_deficit = 1.0 - np.minimum(walton, (walton + sky.martin_berdahl(t_dew)) / 2.0)

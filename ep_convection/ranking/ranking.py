@@ -1,15 +1,14 @@
-"""`rank`: checks the options, tries each correlation, and says what was assumed and what looks wrong."""
+"""`rank`: checks the options, tries each correlation, says what was assumed or looks wrong, and plots."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..calibration.series import DATE_ORDERS
-from ..calibration.table import DECIMAL_MARKS, Array, Table, read_table
+from ..calibration.table import DATE_ORDERS, DECIMAL_MARKS, Table, read_table
 from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import Correlation, Part, part_of
 from ..correlations.inputs import is_level
@@ -20,125 +19,15 @@ from ..roof.description import Roof, read_roof
 from ..roof.solver import assignment
 from ..selection.options import select
 from ..selection.user_laws import UserCorrelations
-from ..selection.values import check_choice, check_number
+from ..selection.values import check_choice, check_number, listed
 from ..sun import PLACE_RANGES, Place, find_place
-from .radiation import HUMIDITY, LEVEL_LONGWAVE, LEVEL_SOLAR, LONGWAVE, SOLAR
-from .readings import DIRECTION, NIGHT_W_M2, USUAL_HUMIDITY, Readings, Station, prepare, read_columns
-from .scoring import (
-    BEST,
-    TIED,
-    UNDECIDED,
-    WITHIN_ABSORPTANCE,
-    WITHIN_ESTIMATES,
-    WORSE,
-    RankResult,
-    score,
-    verdict,
-)
+from .radiation import HUMIDITY, LEVEL_LONGWAVE, LEVEL_SOLAR, LONGWAVE, SOLAR, Radiation
+from .readings import DIRECTION, NIGHT_W_M2, USUAL_HUMIDITY, Readings, Station, read_columns
+from .scoring import STANDINGS, UNDECIDED, RankResult, score, verdict
 from .trials import at_three_absorptances, days_and_nights, face_temperatures, needs_direction, run_trial
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-_COLOURS = {
-    BEST: "#0072b2",
-    TIED: "#56b4e9",
-    WITHIN_ABSORPTANCE: "#e69f00",
-    WITHIN_ESTIMATES: "#cc79a7",
-    WORSE: "0.45",
-    UNDECIDED: "0.2",
-}
-_DAYS_SHOWN = 3
-
-
-def ranking_plot(
-    result: RankResult, readings: Readings, simulated: Callable[[str], Array], suffix: str
-) -> bytes:
-    """Draw the ranking, in the format of a file name's `suffix`.
-
-    `simulated` returns the face's temperature (°C) at each row, for the name of a correlation.
-    """
-    rows = result.ranking
-    height = 1.5 + 0.19 * len(rows)
-    with new_figure(10, height + 3.2, dpi=110) as figure:
-        estimated = f" (estimated: {', '.join(result.estimated)})" if result.estimated else ""
-        figure.suptitle(f"{result.data.name}: simulated against measured surface temperature{estimated}")
-        grid = figure.add_gridspec(2, 1, height_ratios=(height, 2.8))
-        upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-        sun, night = upper.subplots(1, 2, sharey=True, width_ratios=(2, 1))
-        for place, row in enumerate(rows):
-            colour = _COLOURS[row.standing]
-            for axes, error, interval in (
-                (sun, row.sunny_rmse_k, row.sunny_interval_k),
-                (night, row.night_rmse_k, row.night_interval_k),
-            ):
-                if error is not None:
-                    axes.plot(error, place, "o", color=colour, markersize=5, label=row.standing, zorder=3)
-                if interval:
-                    axes.hlines(place, *interval, color=colour, linewidth=2)
-            others = {"<": row.less_absorptance, ">": row.more_absorptance} if result.sunny_rows else {}
-            for marker, other in others.items():
-                label = f"at absorptance {other.absorptance:.2f}"
-                sun.plot(
-                    other.rmse_k, place, marker, color="0.3", markersize=4, fillstyle="none", label=label
-                )
-        names = [row.correlation + " *" * bool(row.outside_range) for row in rows]
-        sun.set_yticks(range(len(rows)), names, fontsize=8)
-        sun.set_ylim(len(rows) - 0.4, -0.6)
-        sun.set_title(
-            f"In sun on {result.sunny_days} days, at absorptance {result.absorptance:.2f}", loc="left"
-        )
-        night.set_title(f"On {result.nights} dry nights", loc="left")
-        sun.set_xlabel("RMS error (K) and its 95% interval.   * outside its tested range")
-        night.set_xlabel("RMS error (K)")
-        for axes in (sun, night):
-            axes.set_xlim(left=0.0)
-            axes.grid(alpha=0.25)
-        entries = {line.get_label(): line for line in (*sun.lines, *night.lines)}
-        labels = sorted(map(str, entries), key=lambda label: label not in _COLOURS)
-        upper.legend(
-            [entries[label] for label in labels], labels, loc="outside lower center", ncols=7, fontsize=8
-        )
-        _series(lower.subplots(), result, readings, simulated)
-        return figure_bytes(figure, suffix)
-
-
-def _series(axes: "Axes", result: RankResult, readings: Readings, simulated: Callable[[str], Array]) -> None:
-    """Draw the measurement, and the first, the middle and the last correlation."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
-    rows = readings.log.rows
-    day = (np.floor(readings.days) - np.floor(readings.days[0])).astype(int)
-    weight = np.where(readings.scored, rows["solar_w_m2"] + 1.0, 0.0)
-    last = np.convolve(np.bincount(day, weight), np.ones(_DAYS_SHOWN)).argmax()
-    shown = (day > last - _DAYS_SHOWN) & (day <= last)
-    times = rows["time"].dt.tz_localize(None).to_numpy()[shown]
-    measured = rows["t_surface_c"].to_numpy()
-    after_gap = np.flatnonzero(np.diff(readings.log.seconds[shown]) > 3.0 * readings.log.step) + 1
-
-    def draw(values: np.ndarray, label: str, colour: str, width: float) -> None:
-        broken = np.insert(times, after_gap, times[after_gap]), np.insert(values[shown], after_gap, np.nan)
-        axes.plot(*broken, label=label, color=colour, linewidth=width)
-
-    draw(measured, "measured", "black", 1.8)
-    draw(rows["t_air_c"].to_numpy(), "air", "0.65", 1.0)
-    places = dict.fromkeys((0, len(result.ranking) // 2, len(result.ranking) - 1))
-    for place, colour in zip(places, ("#0072b2", "#009e73", "#d55e00"), strict=False):
-        name = result.ranking[place].correlation
-        draw(
-            np.where(readings.scored, simulated(name), np.nan),
-            f"{place + 1}. {name}",
-            colour,
-            1.0,
-        )
-    locator = AutoDateLocator()
-    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
-    axes.set_title("The days with the most sun", loc="left")
-    axes.set(xlabel="The log's time, or UTC if it has a time zone", ylabel="°C")
-    axes.grid(alpha=0.25)
-    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.0, 1.0))
-
 
 _ABSORPTANCE_ERROR = 0.05
 _MOST_REMOVED, _MOST_SETTLING = 0.25, 0.1  # shares of the rows
@@ -149,6 +38,10 @@ _WRONG_PLANE = (
     f"reading. That favours the laws with a high h, so no standing is given. If it is horizontal, head it "
     f"{LEVEL_LONGWAVE}, or give --column {LEVEL_LONGWAVE}=HEADING."
 )
+#: Two blues, orange, pink and grey, from the best standing to the worst.
+_COLOURS = dict(zip(STANDINGS, ("#0072b2", "#56b4e9", "#e69f00", "#cc79a7", "0.45"), strict=True))
+_COLOURS[UNDECIDED] = "0.2"
+_DAYS_SHOWN = 3
 
 
 def rank(
@@ -206,7 +99,7 @@ def rank(
     height = 10.0 if wind_height is None else check_number(wind_height, flag("--wind-height"), 0.5, 500.0)
     check_number(absorptance_error, flag("--absorptance-error"), 0.02, 0.5)
     place = _place(latitude, longitude, elevation)
-    mark = decimal and DECIMAL_MARKS[check_choice(decimal, DECIMAL_MARKS, "mark", flag("--decimal"))]
+    decimal = decimal and check_choice(decimal, DECIMAL_MARKS, "mark", flag("--decimal"))
     date_order = date_order and check_choice(date_order, DATE_ORDERS, "order", flag("--date-order"))
     chosen, picture = select(config=config, correlations=correlations), Path(plot) if plot else None
     protect_inputs(
@@ -220,33 +113,31 @@ def rank(
     if terrain is not None:
         roof = replace(roof, terrain=check_choice(terrain, TERRAINS, "terrain", flag("--terrain")))
     part = part_of(assignment(roof).surface.kind, roof.tilt_deg)
-    entries, warnings = _entries(chosen.correlations, [only] if isinstance(only, str) else only, part)
+    entries, warnings = _entries(chosen.correlations, listed(only), part)
 
     site = Site(*TERRAINS[roof.terrain], lapse_rate=0.0)  # the logged air is that at the surface
-    wind_ratio = (site if wind == "site" else Site(*TERRAINS["country"])).wind_ratio(height)
-    elevation = place.elevation if place else elevation or 0.0
-    station = Station(site, wind_ratio, elevation, place, time_zone, date_order)
-    table = read_table(Path(data), columns or {}, mark)
+    station = Station(site, wind == "site", height, place.elevation if place else elevation or 0.0, place)
+    if place is None:  # without the sun's position, any zone will do for a clock that is never put forward
+        time_zone = time_zone or 0.0
+    table = read_table(Path(data), columns or {}, decimal, time_zone, date_order)
     need_direction = _need_direction(table, roof, entries, site)
     warnings = [*table.warnings, *warnings]
-    log, radiation = read_columns(table, roof, station)
+    radiation = Radiation(table, roof, place)
+    log = read_columns(table, roof, radiation)
     del table  # its text is as large as all the numbers
-    readings = prepare(log, radiation, roof, station)
+    readings = Readings(roof, station, log, radiation)
 
     days, nights = days_and_nights(readings)
     trials, failed = [], {}
     for entry in entries:
         if entry.name not in need_direction:
             try:
-                trials.append(run_trial(roof, entry, readings, days, nights))
+                trials.append(run_trial(readings, entry, days, nights))
             except SimulationError as error:
                 failed[entry.name] = str(error)
     if not trials:
         raise SimulationError(next(iter(failed.values())))
     ranking, lifted = score(trials, absorptances, trusted=not readings.wrong_plane)
-
-    def simulated(name: str) -> Array:
-        return face_temperatures(roof, chosen.correlations[name], readings)[0][0]
 
     estimated = {
         name: float(each.error[readings.deciding].mean()) for name, each in radiation.estimates.items()
@@ -262,10 +153,10 @@ def rank(
         )
     if need_direction:
         warnings.append(
-            f"{log.sieve.path}: there is no {DIRECTION}, so these laws, which need it, are not ranked: "
+            f"{log.path}: there is no {DIRECTION}, so these laws, which need it, are not ranked: "
             f"{some_of(need_direction, 20)}."
         )
-    warnings += [*_doubts(roof, readings), *_two_clocks(readings, simulated(ranking[0].correlation))]
+    warnings += [*_doubts(readings), *_two_clocks(readings, chosen.correlations[ranking[0].correlation])]
     result = RankResult(
         data=Path(data),
         surface=roof.path,
@@ -274,7 +165,7 @@ def rank(
         ranked_by="sun" if days.count else "dry nights",
         ranking=tuple(ranking),
         verdict=tuple(findings),
-        assumptions=tuple(_assumptions(roof, readings, wind, height, estimated)),
+        assumptions=tuple(_assumptions(readings, estimated)),
         rows_read=len(log.sieve.kept),
         removed=log.sieve.removed,
         sunny_rows=int(readings.sunny.sum()),
@@ -290,7 +181,7 @@ def rank(
         need_direction=tuple(need_direction),
     )
     if picture:
-        write_atomically(picture, ranking_plot(result, readings, simulated, picture.suffix.lower()))
+        write_atomically(picture, _plot(result, readings, chosen.correlations, picture.suffix))
     return result
 
 
@@ -349,16 +240,14 @@ def _need_direction(table: Table, roof: Roof, entries: Sequence[Correlation], si
     return names
 
 
-def _assumptions(
-    roof: Roof, readings: Readings, wind: str, height: float, estimated: Mapping[str, float]
-) -> list[str]:
-    station, rows = readings.station, readings.log.rows
+def _assumptions(readings: Readings, estimated: Mapping[str, float]) -> list[str]:
+    roof, station, rows = readings.roof, readings.station, readings.log.rows
     at_surface = station.site.wind_ratio(roof.height_m) / station.wind_ratio
-    where = "on site" if wind == "site" else "at a weather station"
+    where = "on site" if station.on_site else "at a weather station"
     said = [
-        f"The wind is taken as measured at {height:g} m {where}. In {roof.terrain} terrain the wind at the "
-        f"sensor's height is {at_surface:.2f} times that, "
-        f"and a station's {1.0 / station.wind_ratio:.2f} times."
+        f"The wind is taken as measured at {station.wind_height:g} m {where}. In {roof.terrain} terrain the "
+        f"wind at the sensor's height is {at_surface:.2f} times that, and a station's "
+        f"{1.0 / station.wind_ratio:.2f} times."
     ]
     if "t_back_c" in rows:
         said.append("The back of the last layer follows t_back_c.")
@@ -380,9 +269,9 @@ def _assumptions(
     return said + readings.radiation.assumptions
 
 
-def _doubts(roof: Roof, readings: Readings) -> list[str]:
+def _doubts(readings: Readings) -> list[str]:
     """Return a warning for each sign that the log or the surface file is wrong."""
-    log, path = readings.log, readings.log.sieve.path
+    roof, log, path = readings.roof, readings.log, readings.log.path
     doubts = list(readings.radiation.warnings)
     if readings.wrong_plane:
         doubts.append(f"{path}: {_WRONG_PLANE}")
@@ -392,10 +281,7 @@ def _doubts(roof: Roof, readings: Readings) -> list[str]:
     if removed > _MOST_REMOVED:
         text = f"{path}: {removed:.0%} of the rows cannot be scored ({log.sieve.counts})."
         if log.sieve.removed["settling"] > _MOST_SETTLING * len(log.sieve.kept):
-            text += (
-                f" The layers take {readings.settling / 3600:.1f} hours to settle, at the start and after "
-                f"each gap of over an hour. The log has {readings.gaps} such gaps."
-            )
+            text += f" The layers take {readings.settling_rule}"
         doubts.append(text)
     for name in log.rows.filter([LEVEL_SOLAR, SOLAR]):
         if log.rows[name].max() <= NIGHT_W_M2 and log.rows["time"].dt.hour.nunique() == 24:
@@ -416,11 +302,11 @@ def _doubts(roof: Roof, readings: Readings) -> list[str]:
     return doubts
 
 
-def _two_clocks(readings: Readings, simulated: Array) -> list[str]:
+def _two_clocks(readings: Readings, best: Correlation) -> list[str]:
     """Return a warning if the best law's error halves when the surface's readings are moved in time."""
     log = readings.log
     rows = np.flatnonzero(readings.scored)[:: math.ceil(300.0 / log.step)]  # five minutes apart will do
-    seconds, simulated = log.seconds[rows], simulated[rows]
+    seconds, simulated = log.seconds[rows], face_temperatures(readings, best)[0][0, rows]
     measured = log.rows["t_surface_c"].to_numpy()[rows]
 
     def spread(hours: float) -> float:
@@ -431,6 +317,84 @@ def _two_clocks(readings: Readings, simulated: Array) -> list[str]:
         return []
     when = f"{abs(hours):.1f} hours {'behind' if hours > 0 else 'ahead of'}"
     return [
-        f"{log.sieve.path}: t_surface_c runs about {when} the simulation. Check that it was logged on the "
+        f"{log.path}: t_surface_c runs about {when} the simulation. Check that it was logged on the "
         "same clock as the weather, and check the layers and azimuth_deg."
     ]
+
+
+def _plot(result: RankResult, readings: Readings, laws: Mapping[str, Correlation], suffix: str) -> bytes:
+    """Draw the ranking, in the format of a file name's `suffix`."""
+    rows = result.ranking
+    height = 1.5 + 0.19 * len(rows)
+    with new_figure(10, height + 3.2, dpi=110) as figure:
+        estimated = f" (estimated: {', '.join(result.estimated)})" if result.estimated else ""
+        figure.suptitle(f"{result.data.name}: simulated against measured surface temperature{estimated}")
+        grid = figure.add_gridspec(2, 1, height_ratios=(height, 2.8))
+        upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+        sun, night = upper.subplots(1, 2, sharey=True, width_ratios=(2, 1))
+        for place, row in enumerate(rows):
+            colour = _COLOURS[row.standing]
+            for axes, error, interval in (
+                (sun, row.sunny_rmse_k, row.sunny_interval_k),
+                (night, row.night_rmse_k, row.night_interval_k),
+            ):
+                if error is not None:
+                    axes.plot(error, place, "o", color=colour, markersize=5, label=row.standing, zorder=3)
+                if interval:
+                    axes.hlines(place, *interval, color=colour, linewidth=2)
+            others = {"<": row.less_absorptance, ">": row.more_absorptance} if result.sunny_rows else {}
+            for marker, other in others.items():
+                label = f"at absorptance {other.absorptance:.2f}"
+                sun.plot(
+                    other.rmse_k, place, marker, color="0.3", markersize=4, fillstyle="none", label=label
+                )
+        names = [row.correlation + " *" * bool(row.outside_range) for row in rows]
+        sun.set_yticks(range(len(rows)), names, fontsize=8)
+        sun.set_ylim(len(rows) - 0.4, -0.6)
+        sun.set_title(
+            f"In sun on {result.sunny_days} days, at absorptance {result.absorptance:.2f}", loc="left"
+        )
+        night.set_title(f"On {result.nights} dry nights", loc="left")
+        sun.set_xlabel("RMS error (K) and its 95% interval.   * outside its tested range")
+        night.set_xlabel("RMS error (K)")
+        for axes in (sun, night):
+            axes.set_xlim(left=0.0)
+            axes.grid(alpha=0.25)
+        entries = {line.get_label(): line for line in (*sun.lines, *night.lines)}
+        labels = sorted(map(str, entries), key=lambda label: label not in _COLOURS)
+        upper.legend(
+            [entries[label] for label in labels], labels, loc="outside lower center", ncols=7, fontsize=8
+        )
+        _draw_days(lower.subplots(), result, readings, laws)
+        return figure_bytes(figure, suffix)
+
+
+def _draw_days(axes: "Axes", result: RankResult, readings: Readings, laws: Mapping[str, Correlation]) -> None:
+    """Draw the measurement, and the first, the middle and the last correlation, on the sunniest days."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    rows = readings.log.rows
+    day = (np.floor(readings.days) - np.floor(readings.days[0])).astype(int)
+    weight = np.where(readings.scored, rows["solar_w_m2"] + 1.0, 0.0)
+    last = np.convolve(np.bincount(day, weight), np.ones(_DAYS_SHOWN)).argmax()
+    shown = (day > last - _DAYS_SHOWN) & (day <= last)
+    times = rows["time"].dt.tz_localize(None).to_numpy()[shown]
+    after_gap = np.flatnonzero(np.diff(readings.log.seconds[shown]) > 3.0 * readings.log.step) + 1
+
+    def draw(values: np.ndarray, label: str, colour: str, width: float) -> None:
+        broken = np.insert(times, after_gap, times[after_gap]), np.insert(values[shown], after_gap, np.nan)
+        axes.plot(*broken, label=label, color=colour, linewidth=width)
+
+    draw(rows["t_surface_c"].to_numpy(), "measured", "black", 1.8)
+    draw(rows["t_air_c"].to_numpy(), "air", "0.65", 1.0)
+    places = dict.fromkeys((0, len(result.ranking) // 2, len(result.ranking) - 1))
+    for place, colour in zip(places, ("#0072b2", "#009e73", "#d55e00"), strict=False):
+        name = result.ranking[place].correlation
+        simulated = face_temperatures(readings, laws[name])[0][0]
+        draw(np.where(readings.scored, simulated, np.nan), f"{place + 1}. {name}", colour, 1.0)
+    locator = AutoDateLocator()
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    axes.set_title("The days with the most sun", loc="left")
+    axes.set(xlabel="The log's time, or UTC if it has a time zone", ylabel="°C")
+    axes.grid(alpha=0.25)
+    axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1.0, 1.0))

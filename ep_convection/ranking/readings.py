@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from ..calibration.series import DAY, LONGEST_STEP, Log, read_log, wind_dropouts
+from ..calibration.series import DAY, LONGEST_STEP, Log, read_log
 from ..calibration.table import Array, Mask, Table
 from ..compiler import compiled
-from ..correlations.air import Site
+from ..correlations.air import TERRAINS, Site
 from ..errors import InputError
 from ..roof.climate import CLIMATE
 from ..roof.conduction import Grid, eliminate, substitute
@@ -19,23 +19,14 @@ from ..roof.description import Roof
 from ..roof.solver import CALM_OUTSIDE_RESISTANCE, Exposure, roof_grid, warm_up_days
 from ..sun import Place
 from ..weather import dew_point
-from .radiation import (
-    DIFFUSE,
-    HUMIDITY,
-    LONGWAVE,
-    SOLAR,
-    Radiation,
-    add_radiation,
-    choose_sources,
-    looks_horizontal,
-)
+from .radiation import HUMIDITY, LONGWAVE, SOLAR, Radiation, looks_horizontal
 
 SUNNY_W_M2, NIGHT_W_M2 = 200.0, 5.0
 DIRECTION = "wind_direction_deg"
 #: For the air's properties in a log without humidity, %.
 USUAL_HUMIDITY = 50.0
 #: The field of `CLIMATE` that each irradiance fills.
-FIELDS = {SOLAR: "sun", LONGWAVE: "sky"}
+_FIELDS = {SOLAR: "sun", LONGWAVE: "sky"}
 #: Readings are interpolated across this time (s): an hour, and a minute for a clock that drifts.
 _LONGEST_BRIDGE = LONGEST_STEP + 60.0
 _SOLVER_STEP = 150.0  # s, at most
@@ -52,13 +43,18 @@ class Station:
 
     #: The profile of the wind over the surface's site.
     site: Site
-    #: The logged wind over that at 10 m in open country.
-    wind_ratio: float
-    #: Above the sea, m.
+    #: Whether the anemometer stood there, and not at a weather station in open country.
+    on_site: bool
+    #: The anemometer's height above the ground, and the site's above the sea, m.
+    wind_height: float
     elevation: float
     place: Place | None
-    time_zone: float | str | None
-    date_order: str | None
+
+    @property
+    def wind_ratio(self) -> float:
+        """The logged wind over that at 10 m in open country."""
+        profile = self.site if self.on_site else Site(*TERRAINS["country"])
+        return profile.wind_ratio(self.wind_height)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,100 +69,86 @@ class Piece:
     errors: dict[str, Array]
 
 
-@dataclass(frozen=True, eq=False)
-class Readings:
-    """A log, ready for the solver. The arrays go by row of `log.rows`."""
-
-    log: Log
-    station: Station
-    radiation: Radiation
-    grid: Grid
-    #: The first row and the end of each unbroken stretch that is simulated.
-    spans: list[tuple[int, int]]
-    #: The rows that are scored, and of those the sunny ones and those of dry nights.
-    scored: Mask
-    sunny: Mask
-    dry_night: Mask
-    #: Time in days, which is a whole number opposite the peak of the sun on this surface.
-    days: Array
-    #: The breaks of over an hour, and the time (s) that is not scored at the start and after each.
-    gaps: int
-    settling: float
-    #: Whether the long-wave radiation of a steep surface seems to have been measured on a level one.
-    wrong_plane: bool
-
-    @property
-    def deciding(self) -> Mask:
-        """The rows that decide the ranking: the sunny ones, or those of dry nights if there are none."""
-        return self.sunny if self.sunny.any() else self.dry_night
-
-
-def read_columns(table: Table, roof: Roof, station: Station) -> tuple[Log, Radiation]:
-    """Read the columns that this surface needs, and add the dew point and the radiation in its plane."""
-    sources = choose_sources(table, roof, station.place)
-    needed = ["t_surface_c", "t_air_c", *sources.needed]
+def read_columns(table: Table, roof: Roof, radiation: Radiation) -> Log:
+    """Read the columns that this surface needs, and add the radiation in its plane."""
+    needed = ["t_surface_c", "t_air_c", *radiation.needed]
     if table.has("t_back_c"):
         needed.append("t_back_c")
     if roof.condensation.enabled:
         table.require([HUMIDITY], f"the condensation in {roof.path}")
         needed.append(HUMIDITY)
-    optional = [HUMIDITY, DIRECTION, sources.level_solar]
-    if roof.tilt_deg and sources.solar != SOLAR:
-        optional.append(DIFFUSE)
-    names = dict.fromkeys([*needed, "wind_m_s", *(name for name in optional if name and table.has(name))])
-    # Without the sun's position, any zone will do for a clock that is never put forward or back.
-    time_zone = station.time_zone if station.place else station.time_zone or 0.0
-    log = read_log(table, list(names), needed, "rank", time_zone, station.date_order)
+    optional = filter(table.has, [HUMIDITY, DIRECTION, *radiation.optional])
+    log = read_log(table, list(dict.fromkeys([*needed, "wind_m_s", *optional])), needed, "rank")
     rows = log.rows
     if rows["t_surface_c"].nunique() == 1:
         raise InputError(f"{table.path}: t_surface_c never changes. Check the sensor.")
     if DIRECTION in rows and rows[DIRECTION].abs().max() <= 6.3 and rows[DIRECTION].nunique() > 20:
         raise InputError(f"{table.path}: {DIRECTION} is never above 6.3. Give it in degrees from north.")
-    rows["t_dew_c"] = dew_point(rows["t_air_c"], rows.get(HUMIDITY, np.nan))
-    return log, add_radiation(log, sources, roof, station.place)
+    radiation.add_to(log)
+    return log
 
 
-def prepare(log: Log, radiation: Radiation, roof: Roof, station: Station) -> Readings:
-    """Screen a log's rows, and find the stretches to simulate."""
-    rows, seconds = log.rows, log.seconds
-    wind, _ = wind_dropouts(seconds, rows["wind_m_s"].to_numpy(), log.joined)
-    rows["wind_m_s"] = wind
-    windy = ~np.isnan(wind)
-    if DIRECTION in rows:
-        windy &= rows[DIRECTION].notna().to_numpy() | (wind < _CALM)
-    log.remove("wind-dropout", ~windy)
+class Readings:
+    """A surface and its log, screened and ready for the solver. The arrays go by row of `log.rows`."""
 
-    drivers = ["t_air_c", SOLAR, LONGWAVE, "t_back_c", *[HUMIDITY] * roof.condensation.enabled]
-    complete = np.flatnonzero(rows.filter(drivers).notna().all(axis=1).to_numpy() & windy)
-    stretches = np.split(complete, np.flatnonzero(np.diff(seconds[complete]) > _LONGEST_BRIDGE) + 1)
-    grid = roof_grid(roof, inside_film="t_back_c" not in rows)
-    settling = compiled(_settling)(grid.capacities, grid.links)
-    settled = np.zeros(len(rows), dtype=bool)
-    for stretch in filter(len, stretches):
-        since = seconds[stretch] - seconds[stretch[0]]
-        # Less than a whole day warms the layers up badly.
-        settled[stretch] = since >= settling * (1.0 if since[-1] >= DAY else 2.0)
-    log.remove("settling", ~settled)
+    def __init__(self, roof: Roof, station: Station, log: Log, radiation: Radiation) -> None:
+        self.roof, self.station, self.log, self.radiation = roof, station, log, radiation
+        rows, seconds = log.rows, log.seconds
+        stretches = _unbroken_stretches(log, roof)
+        self.grid = roof_grid(roof, inside_film="t_back_c" not in rows)
+        #: The breaks of over an hour, and the time (s) that is not scored at the start and after each.
+        self.gaps = len(stretches) - 1
+        self.settling: float = compiled(_settling)(self.grid.capacities, self.grid.links)
+        settled = np.zeros(len(rows), dtype=bool)
+        for stretch in filter(len, stretches):
+            since = seconds[stretch] - seconds[stretch[0]]
+            # Less than a whole day warms the layers up badly.
+            settled[stretch] = since >= self.settling * (1.0 if since[-1] >= DAY else 2.0)
+        log.remove("settling", ~settled)
 
-    scored, solar = log.sieve.kept[rows.index], rows[SOLAR].to_numpy()
-    sunny = scored & (solar > SUNNY_W_M2)
-    # The dew point is never above the air's temperature.
-    dry = rows["t_surface_c"] > rows["t_dew_c" if HUMIDITY in rows else "t_air_c"]
-    dry_night = scored & (solar <= NIGHT_W_M2) & dry.to_numpy()
-    gaps = len(stretches) - 1
-    if not (sunny | dry_night).any():
-        raise log.sieve.too_few(
-            f"some with over {SUNNY_W_M2:g} W/m² of sun or on a dry night",
-            f"These layers need {settling / 3600:.1f} hours to settle, at the start and after each gap of "
-            f"over an hour. The log has {gaps} such gaps. Add unbroken, sunny days.",
+        solar = rows[SOLAR].to_numpy()
+        # The dew point is never above the air's temperature.
+        dry = rows["t_surface_c"] > rows["t_dew_c" if HUMIDITY in rows else "t_air_c"]
+        #: The rows that are scored, and of those the sunny ones and those of dry nights.
+        self.scored: Mask = log.sieve.kept[rows.index]
+        self.sunny: Mask = self.scored & (solar > SUNNY_W_M2)
+        self.dry_night: Mask = self.scored & (solar <= NIGHT_W_M2) & dry.to_numpy()
+        #: The rows that decide the ranking.
+        self.deciding = self.sunny if self.sunny.any() else self.dry_night
+        if not self.deciding.any():
+            raise log.sieve.too_few(
+                f"some with over {SUNNY_W_M2:g} W/m² of sun or on a dry night",
+                f"These layers need {self.settling_rule} Add unbroken, sunny days.",
+            )
+        #: The first row and the end of each stretch that is simulated.
+        self.spans = [(stretch[0], stretch[-1] + 1) for stretch in stretches if self.scored[stretch].any()]
+        peak = np.angle(np.nansum(solar * np.exp(2j * np.pi * seconds / DAY)))
+        #: Time in days, which is a whole number 12 hours from the peak of the sun on this surface.
+        self.days: Array = seconds / DAY - peak / (2.0 * np.pi) + 0.5
+        #: Whether the long-wave radiation of a steep surface seems to have been measured on a level one.
+        self.wrong_plane = LONGWAVE not in radiation.estimates and looks_horizontal(rows, roof.tilt_deg)
+
+    @property
+    def settling_rule(self) -> str:
+        """The end of a sentence that starts "The layers take"."""
+        return (
+            f"{self.settling / 3600:.1f} hours to settle, at the start and after each gap of over an hour. "
+            f"The log has {self.gaps} such gaps."
         )
-    spans = [(stretch[0], stretch[-1] + 1) for stretch in stretches if scored[stretch].any()]
-    peak = np.angle(np.nansum(solar * np.exp(2j * np.pi * seconds / DAY)))
-    days = seconds / DAY - peak / (2.0 * np.pi) + 0.5
-    wrong_plane = LONGWAVE not in radiation.estimates and looks_horizontal(rows, roof.tilt_deg)
-    return Readings(
-        log, station, radiation, grid, spans, scored, sunny, dry_night, days, gaps, settling, wrong_plane
-    )
+
+
+def _unbroken_stretches(log: Log, roof: Roof) -> list[np.ndarray]:
+    """Remove the rows without a wind. Return the rows that have all the solver's inputs, cut at long gaps."""
+    rows = log.rows
+    windy = rows["wind_m_s"].notna()
+    if DIRECTION in rows:
+        windy &= rows[DIRECTION].notna() | (rows["wind_m_s"] < _CALM)
+    log.remove("wind-dropout", ~windy.to_numpy())
+    inputs = ["t_air_c", SOLAR, LONGWAVE, "t_back_c"]
+    if roof.condensation.enabled:
+        inputs.append(HUMIDITY)
+    complete = np.flatnonzero(rows.filter(inputs).notna().all(axis=1) & windy)
+    return np.split(complete, np.flatnonzero(np.diff(log.seconds[complete]) > _LONGEST_BRIDGE) + 1)
 
 
 def _settling(capacities: np.ndarray, links: np.ndarray) -> float:
@@ -183,10 +165,10 @@ def _settling(capacities: np.ndarray, links: np.ndarray) -> float:
     return seconds
 
 
-def pieces(readings: Readings, roof: Roof) -> Iterator[Piece]:
+def pieces(readings: Readings) -> Iterator[Piece]:
     """Yield the log as the solver takes it, one piece at a time."""
-    log, station, grid = readings.log, readings.station, readings.grid
-    rows, seconds = log.rows, log.seconds
+    roof, station, grid = readings.roof, readings.station, readings.grid
+    rows, seconds = readings.log.rows, readings.log.seconds
     directions = rows[DIRECTION].ffill().bfill().to_numpy() if DIRECTION in rows else np.zeros(len(rows))
     months = rows["time"].dt.month.to_numpy()
     t_dew = rows["t_dew_c"] if HUMIDITY in rows else dew_point(rows["t_air_c"], np.array(USUAL_HUMIDITY))
@@ -223,7 +205,7 @@ def pieces(readings: Readings, roof: Roof) -> Iterator[Piece]:
         )
         kept = np.flatnonzero(last >= 0)
         kept = kept[kept >= first - lead]
-        errors = {FIELDS[name]: at(ends, each.error) for name, each in readings.radiation.estimates.items()}
+        errors = {_FIELDS[name]: at(ends, each.error) for name, each in readings.radiation.estimates.items()}
         yield Piece(exposure, kept + lead, last[kept], errors)
 
 

@@ -154,30 +154,30 @@ def at_three_absorptances(roof: Roof, error: float) -> Roof:
     return replace(roof, finishes=tuple(replace(finish, solar_reflectance=each) for each in reflectances))
 
 
-def face_temperatures(roof: Roof, entry: Correlation, readings: Readings) -> tuple[Array, Array]:
-    """Simulate each finish of `roof`, and then the first with each estimate raised.
+def face_temperatures(readings: Readings, entry: Correlation) -> tuple[Array, Array]:
+    """Simulate each finish of the surface, and then the first with each estimate raised.
 
     Return the face's temperatures (°C) in each of those runs, and h (W/m²K) in the first. They go by row of
     the log, and are NaN where the solver did not run.
     """
-    roof, finishes = replace(roof, convection=entry), roof.finishes
+    roof = replace(readings.roof, convection=entry)
     count = len(readings.log.rows)
-    temperatures = np.full((len(finishes) + len(readings.radiation.estimates), count), np.nan)
+    temperatures = np.full((len(roof.finishes) + len(readings.radiation.estimates), count), np.nan)
     h = np.full(count, np.nan)
-    for piece in pieces(readings, roof):
+    for piece in pieces(readings):
         solutions = list(simulate(roof, readings.grid, piece.exposure))
         for field, error in piece.errors.items():
             raised = replace(piece.exposure, climate=piece.exposure.climate.copy())
             raised.climate[field] += error
-            solutions += simulate(replace(roof, finishes=finishes[:1]), readings.grid, raised)
+            solutions += simulate(replace(roof, finishes=roof.finishes[:1]), readings.grid, raised)
         temperatures[:, piece.rows] = [solution.steps["t_surface"][piece.steps] for solution in solutions]
         h[piece.rows] = solutions[0].steps["h"][piece.steps]
     return temperatures, h
 
 
-def run_trial(roof: Roof, entry: Correlation, readings: Readings, days: Days, nights: Days) -> Trial:
+def run_trial(readings: Readings, entry: Correlation, days: Days, nights: Days) -> Trial:
     """Simulate a surface from `at_three_absorptances`. `days` and `nights` are from `days_and_nights`."""
-    series, h = face_temperatures(roof, entry, readings)
+    series, h = face_temperatures(readings, entry)
     series[1:] -= series[0]
     series[0] -= readings.log.rows["t_surface_c"].to_numpy()
     return Trial(
@@ -185,13 +185,14 @@ def run_trial(roof: Roof, entry: Correlation, readings: Readings, days: Days, ni
         Errors.of(series[:, readings.sunny], days) if days.count else None,
         Errors.of(series[:, readings.dry_night], nights) if nights.count else None,
         float(h[readings.deciding].mean()),
-        _outside(replace(roof, convection=entry), entry, readings),
+        _outside(readings, entry),
     )
 
 
-def _outside(roof: Roof, entry: Correlation, readings: Readings) -> tuple[str, ...]:
+def _outside(readings: Readings, entry: Correlation) -> tuple[str, ...]:
     """Audit the measured conditions in the rows that decide, as `run` audits a simulation."""
-    item, station = assignment(roof), readings.station
+    roof, station = readings.roof, readings.station
+    item = assignment(replace(roof, convection=entry))
     wind, t_surface, t_air, t_dew = (
         readings.log.rows[name].to_numpy()[readings.deciding]
         for name in ("wind_m_s", "t_surface_c", "t_air_c", "t_dew_c")

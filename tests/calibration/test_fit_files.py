@@ -95,8 +95,8 @@ def test_a_loggers_own_headings_can_be_named(saved):
 
 
 def times(saved, stamps, zone=0, order=None, header="time"):
-    table = read_table(saved(f"{header};wind_m_s\n" + "".join(f"{stamp};1\n" for stamp in stamps)), {}, None)
-    return list(read_times(table, zone, order))
+    path = saved(f"{header};wind_m_s\n" + "".join(f"{stamp};1\n" for stamp in stamps))
+    return list(read_times(read_table(path, {}, None, zone, order)))
 
 
 @pytest.mark.parametrize(

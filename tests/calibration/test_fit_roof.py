@@ -135,7 +135,8 @@ def test_the_lag_correction_matches_a_wave_in_a_semi_infinite_slab():
     surface = 10 * np.exp(1j * omega * seconds)
     below = surface * np.exp(-decay * depth)
     joined = seconds > 0
-    t, q = roof.at_surface(seconds, joined, below.real, (k * decay * below).real, depth, k, heat)
+    slab = roof.Installation(None, 0.76, 28.3, 10.2, depth, cover_conductivity=k, cover_heat_capacity=heat)
+    t, q = roof.at_surface(seconds, joined, below.real, (k * decay * below).real, slab)
     assert np.abs(below - surface).max() > 2.0
     assert t[1:-1] == pytest.approx(surface.real[1:-1], abs=0.01)
     assert q[1:-1] == pytest.approx((k * decay * surface).real[1:-1], abs=0.3)
