@@ -200,9 +200,7 @@ def pieces(readings: Readings) -> Iterator[Piece]:
             behind = np.array(roof.indoor_temp_c)[months[part] - 1][climate["record"]]
         order, counted = _order(climate, ends, [(last[a], last[b - 1] + 1) for a, b in inside], grid)
         when = _namer(rows["time"].iloc[part])
-        exposure = Exposure(
-            station.site, climate, behind, directions[part] % 360.0, months[part], order, counted, when
-        )
+        exposure = Exposure(climate, behind, directions[part] % 360.0, months[part], order, counted, when)
         kept = np.flatnonzero(last >= 0)
         kept = kept[kept >= first - lead]
         errors = {_FIELDS[name]: at(ends, each.error) for name, each in readings.radiation.estimates.items()}

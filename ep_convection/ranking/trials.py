@@ -161,15 +161,15 @@ def face_temperatures(readings: Readings, entry: Correlation) -> tuple[Array, Ar
     the log, and are NaN where the solver did not run.
     """
     roof = replace(readings.roof, convection=entry)
-    count = len(readings.log.rows)
+    site, grid, count = readings.station.site, readings.grid, len(readings.log.rows)
     temperatures = np.full((len(roof.finishes) + len(readings.radiation.estimates), count), np.nan)
     h = np.full(count, np.nan)
     for piece in pieces(readings):
-        solutions = list(simulate(roof, readings.grid, piece.exposure))
+        solutions = list(simulate(roof, site, grid, piece.exposure))
         for field, error in piece.errors.items():
             raised = replace(piece.exposure, climate=piece.exposure.climate.copy())
             raised.climate[field] += error
-            solutions += simulate(replace(roof, finishes=roof.finishes[:1]), readings.grid, raised)
+            solutions += simulate(replace(roof, finishes=roof.finishes[:1]), site, grid, raised)
         temperatures[:, piece.rows] = [solution.steps["t_surface"][piece.steps] for solution in solutions]
         h[piece.rows] = solutions[0].steps["h"][piece.steps]
     return temperatures, h

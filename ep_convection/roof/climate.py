@@ -24,34 +24,29 @@ _USED = (
 )
 
 
-def make_climate(hours: Hours, sky: str, steps_per_hour: int) -> np.ndarray:
-    """Return a `CLIMATE` record for each step, interpolated linearly between the hours."""
-    count = len(hours.hour)
-    ends = np.arange(1, count * steps_per_hour + 1) / steps_per_hour
-    climate = np.empty(len(ends), CLIMATE)
-    hour = climate["record"] = np.arange(len(ends)) // steps_per_hour
-    climate["seconds"] = 3600.0 / steps_per_hour
-    dew_point = np.minimum(hours.dew_point_c, hours.air_temp_c)
-    readings = {
-        "t_air": hours.air_temp_c,
-        "t_dew": dew_point,
-        "pressure": hours.pressure_pa,
-        "wind": hours.wind_m_s,
-        "sky": _sky_infrared(hours, dew_point, sky),
-    }
-    for name, values in readings.items():
-        climate[name] = np.interp(ends, np.arange(1, count + 1), values)
-    climate["sun"] = _sunshine(hours, steps_per_hour).level
-    climate["rain"] = hours.rain_mm[hour] / steps_per_hour
-    return climate
-
-
 class Sky:
-    """A weather file's sun and long-wave radiation at each step, for unshaded planes of any orientation."""
+    """A weather file at each step, for unshaded planes of any orientation."""
 
     def __init__(self, hours: Hours, sky: str, steps_per_hour: int) -> None:
-        self.level = make_climate(hours, sky, steps_per_hour)
-        self._sunshine = _sunshine(hours, steps_per_hour)
+        count = len(hours.hour)
+        hour = np.arange(count * steps_per_hour) // steps_per_hour
+        ends = np.arange(1, len(hour) + 1) / steps_per_hour  # in hours from the start
+        # The sun is taken at each step's end, or in the middle of a whole hour.
+        self._sunshine = _sunshine(hours, hour, ends if steps_per_hour > 1 else ends - 0.5)
+        #: The `CLIMATE` of a level plane. Readings are interpolated linearly between the hours.
+        self.level = climate = np.empty(len(ends), CLIMATE)
+        climate["record"], climate["seconds"] = hour, 3600.0 / steps_per_hour
+        climate["sun"], climate["rain"] = self._sunshine.level, hours.rain_mm[hour] / steps_per_hour
+        dew_point = np.minimum(hours.dew_point_c, hours.air_temp_c)
+        readings = {
+            "t_air": hours.air_temp_c,
+            "t_dew": dew_point,
+            "pressure": hours.pressure_pa,
+            "wind": hours.wind_m_s,
+            "sky": _sky_infrared(hours, dew_point, sky),
+        }
+        for name, values in readings.items():
+            climate[name] = np.interp(ends, np.arange(1, count + 1), values)
 
     def on_plane(self, tilt: float, azimuth: float, ground_reflectance: float) -> np.ndarray:
         """Return the `CLIMATE` of a plane, from its tilt and the bearing of its normal in degrees.
@@ -93,17 +88,11 @@ def _sky_infrared(hours: Hours, dew_point: np.ndarray, sky: str) -> np.ndarray:
     return np.where(np.isnan(hours.sky_infrared_w_m2), modelled, hours.sky_infrared_w_m2)
 
 
-def _sunshine(hours: Hours, steps_per_hour: int) -> Sunshine:
-    """Return the sun's light at the end of each step."""
-    count = len(hours.hour)
-    hour = np.arange(count * steps_per_hour) // steps_per_hour
-    ends = np.arange(1, len(hour) + 1) / steps_per_hour
-    # Sunshine is a mean over its hour, so it belongs to the middle of it.
-    times = ends if steps_per_hour > 1 else ends - 0.5
-    direct, diffuse = (
-        np.interp(times, np.arange(count) + 0.5, values)
-        for values in (hours.direct_normal_w_m2, hours.diffuse_horizontal_w_m2)
-    )
+def _sunshine(hours: Hours, hour: np.ndarray, times: np.ndarray) -> Sunshine:
+    """Return the sun's light at `times`, in hours from the file's start. `hour` is the record of each."""
+    middles = np.arange(len(hours.hour)) + 0.5  # sunshine is a mean over its hour
+    direct = np.interp(times, middles, hours.direct_normal_w_m2)
+    diffuse = np.interp(times, middles, hours.diffuse_horizontal_w_m2)
     day, clock = day_of_year(hours.month, hours.day)[hour], hours.hour[hour] - 1 + times - hour
     zenith, azimuth = sun_angles(day, clock, hours.latitude_deg, hours.longitude_deg, hours.time_zone_h)
     return Sunshine(direct, diffuse, np.degrees(zenith), np.degrees(azimuth), day)

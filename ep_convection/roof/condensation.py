@@ -40,6 +40,44 @@ FILM = np.dtype(
     ]
 )
 
+#: Sums over steps of `FILM` records: seconds, kg/m², J/m² and counts.
+TALLY = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            *("wet", "condensing", "frozen"),
+            *("condensed", "rain", "evaporated", "runoff", "stored"),
+            *("gain", "loss"),
+            *("condensing_steps", "upper_steps", "lower_steps"),
+        )
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Water:
+    """A roof's water and latent heat. Condensed + rain = evaporated + runoff + stored."""
+
+    #: Hours with water or ice on the roof, from dew or rain.
+    wet_hours: float
+    condensing_hours: float
+    frost_hours: float
+    condensed_kg_m2: float
+    #: The rain that the film had room for.
+    rain_kg_m2: float
+    evaporated_kg_m2: float
+    runoff_kg_m2: float
+    #: The film at the end minus the film at the start.
+    stored_kg_m2: float
+    #: Heat that condensation and freezing gave the outside face.
+    latent_gain_kwh_m2: float
+    #: Heat that evaporation and melting took from it.
+    latent_loss_kwh_m2: float
+    condensing_steps: int
+    #: Of those, the steps in which R of Miller's Eq. 14 was held at a bound.
+    steps_at_upper_bound: int
+    steps_at_lower_bound: int
+
 
 def saturation_pressure(t: float) -> float:
     """Return the vapour pressure over water, or over ice below the triple point (ASHRAE Fundamentals).
@@ -202,45 +240,6 @@ def _balance(t_dry: float, t_dew: float, capacity: float, exchange: _Exchange) -
             near_miss *= 0.5
         far, far_miss = t, miss
     return far
-
-
-#: Sums over steps of `condensation.FILM` records: seconds, kg/m², J/m² and counts.
-TALLY = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            *("wet", "condensing", "frozen"),
-            *("condensed", "rain", "evaporated", "runoff", "stored"),
-            *("gain", "loss"),
-            *("condensing_steps", "upper_steps", "lower_steps"),
-        )
-    ]
-)
-
-
-@dataclass(frozen=True)
-class Water:
-    """A roof's water and latent heat. Condensed + rain = evaporated + runoff + stored."""
-
-    #: Hours with water or ice on the roof, from dew or rain.
-    wet_hours: float
-    condensing_hours: float
-    frost_hours: float
-    condensed_kg_m2: float
-    #: The rain that the film had room for.
-    rain_kg_m2: float
-    evaporated_kg_m2: float
-    runoff_kg_m2: float
-    #: The film at the end minus the film at the start.
-    stored_kg_m2: float
-    #: Heat that condensation and freezing gave the outside face.
-    latent_gain_kwh_m2: float
-    #: Heat that evaporation and melting took from it.
-    latent_loss_kwh_m2: float
-    condensing_steps: int
-    #: Of those, the steps in which R of Miller's Eq. 14 was held at a bound.
-    steps_at_upper_bound: int
-    steps_at_lower_bound: int
 
 
 def add_step(tally: Any, before: Any, after: Any, seconds: float) -> None:

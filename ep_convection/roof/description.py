@@ -21,7 +21,7 @@ WEATHER_SKY, MARTIN_BERDAHL = "weather-file", "martin-berdahl"
 _MAX_CELLS = 5000
 
 #: The least, greatest and default value of each number in a table. One without a default is required.
-_Limits = Mapping[str, tuple[float, ...]]
+_Limits = Mapping[str, tuple[float, float] | tuple[float, float, float | None]]
 _ROOF: _Limits = {
     "length_m": (0.5, 2000.0),
     "width_m": (0.5, 2000.0),
@@ -32,6 +32,8 @@ _ROOF: _Limits = {
     "inside_h_w_m2k": (0.1, 1e6, 8.0),
     "steps_per_hour": (1, 60, 4),
     "max_cell_m": (1e-4, 1.0, 0.005),
+    "forced_length_m": (0.5, 2000.0, None),
+    "building_height_m": (0.1, 1000.0, None),
 }
 _FINISH: _Limits = {"solar_reflectance": (0.0, 1.0), "emittance": (0.0, 1.0)}
 _SLAB: _Limits = {
@@ -48,10 +50,11 @@ _ATTIC: _Limits = {
     "resistance_m2k_w": (0.01, 10.0, 0.16),
 }
 _OTHER_KEYS = (
-    *("format", "convection", "roughness", "forced_length_m", "terrain", "sky", "indoor_temp_c"),
-    *("building_height_m", "finish", "layer", "attic", "ceiling", "gartland", "condensation"),
+    *("format", "convection", "roughness", "terrain", "sky", "indoor_temp_c"),
+    *("finish", "layer", "attic", "ceiling", "gartland", "condensation"),
 )
-_SWITCHES = ("attic_radiation", "attic_convection", "insulation_conductivity", "rbsor")
+_ATTIC_SWITCHES = ("attic_radiation", "attic_convection")
+_SWITCHES = (*_ATTIC_SWITCHES, "insulation_conductivity", "rbsor")
 
 
 @dataclass(frozen=True)
@@ -122,7 +125,7 @@ def read_roof(path: Path, correlations: Mapping[str, Correlation], condensation:
     """Read a roof file that may name any of `correlations`. `condensation` overrules the file's switch."""
     table = read_toml(path, "roof")
     check_format(table.get("format", ROOF_FORMAT), ROOF_FORMAT, path)
-    numbers: dict[str, Any] = _numbers(table, _ROOF, str(path), _OTHER_KEYS)
+    numbers = _numbers(table, _ROOF, str(path), _OTHER_KEYS)
     if numbers["steps_per_hour"] % 1:
         raise InputError(f"{path}: steps_per_hour is {numbers['steps_per_hour']:g}. Give a whole number.")
     numbers["steps_per_hour"] = int(numbers["steps_per_hour"])
@@ -137,11 +140,8 @@ def read_roof(path: Path, correlations: Mapping[str, Correlation], condensation:
             f"{path}: azimuth_deg is missing. Give the bearing that the tilted surface faces: 0 for north, "
             "90 for east."
         )
-    top = table.get("building_height_m")
-    if top is not None:
-        top = check_number(top, f"{path}: building_height_m", 0.1, 1e3)
-        if top < numbers["height_m"]:
-            raise InputError(f"{path}: height_m is above building_height_m. Measure both from the ground.")
+    if numbers["height_m"] > (numbers["building_height_m"] or math.inf):
+        raise InputError(f"{path}: height_m is above building_height_m. Measure both from the ground.")
     wet = read_condensation(table.get("condensation"), condensation, f"{path}: [condensation]")
     low_slope = tilt <= LOW_SLOPE_DEG
     if wet.enabled and not low_slope:
@@ -149,22 +149,12 @@ def read_roof(path: Path, correlations: Mapping[str, Correlation], condensation:
             f"{path}: condensation is modelled on roofs up to {LOW_SLOPE_DEG:g}° only, and tilt_deg is "
             f"{tilt:g}. Switch it off."
         )
-    usable = {
-        name: entry for name, entry in correlations.items() if Part.LOW_ROOF in entry.parts or not low_slope
-    }
-    convection = _convection(
-        table.get("convection", "clear" if low_slope else "doe2"), usable, f"{path}: convection"
-    )
-    forced = table.get("forced_length_m")
+    convection = _convection(table, correlations, low_slope, f"{path}: convection")
     return Roof(
         path,
         **numbers,
-        building_height_m=top,
         convection=correlations["rbsor"] if switches.get("rbsor") else convection,
         roughness=check_roughness(table.get("roughness", "MediumRough"), f"{path}: roughness"),
-        forced_length_m=None
-        if forced is None
-        else check_number(forced, f"{path}: forced_length_m", 0.5, 2e3),
         terrain=check_choice(table.get("terrain", "suburbs"), TERRAINS, "terrain", f"{path}: terrain"),
         sky=check_choice(table.get("sky", WEATHER_SKY), (WEATHER_SKY, MARTIN_BERDAHL), "sky", f"{path}: sky"),
         indoor_temp_c=_monthly(table.get("indoor_temp_c", 22.0), f"{path}: indoor_temp_c"),
@@ -175,7 +165,7 @@ def read_roof(path: Path, correlations: Mapping[str, Correlation], condensation:
     )
 
 
-def _numbers(table: Any, limits: _Limits, where: str, other_keys: tuple[str, ...] = ()) -> dict[str, float]:
+def _numbers(table: Any, limits: _Limits, where: str, other_keys: tuple[str, ...] = ()) -> dict[str, Any]:
     check_keys(table, (*limits, *other_keys), where)
     found = {}
     for key, (low, high, *default) in limits.items():
@@ -236,7 +226,7 @@ def _stack(
     attic = None
     if "attic" in table:
         space = _numbers(table["attic"], _ATTIC, f"{path}: [attic]")
-        radiation, convection = (switches.get(key, True) for key in _SWITCHES[:2])
+        radiation, convection = (switches.get(key, True) for key in _ATTIC_SWITCHES)
         if radiation or convection:
             emittance = effective_emittance(space["roof_emittance"], space["ceiling_emittance"])
             attic = Attic(
@@ -245,7 +235,7 @@ def _stack(
         layers.append(Layer(space["resistance_m2k_w"]))
         layers.extend(_layer(*entry) for entry in _entries(table, "ceiling", path))
     else:
-        for key in ("ceiling", *_SWITCHES[:2]):
+        for key in ("ceiling", *_ATTIC_SWITCHES):
             if table.get(key, switches.get(key)):
                 raise InputError(f"{path}: {key} needs an attic. Add an [attic] table, or remove it.")
     varying = switches.get("insulation_conductivity")
@@ -256,10 +246,14 @@ def _stack(
     return tuple(layers), attic
 
 
-def _convection(value: Any, correlations: Mapping[str, Correlation], where: str) -> Correlation | float:
+def _convection(
+    table: Mapping[str, Any], correlations: Mapping[str, Correlation], low_slope: bool, where: str
+) -> Correlation | float:
+    value = table.get("convection", "clear" if low_slope else "doe2")
     if not isinstance(value, str):
         return check_number(value, where, 0.1, 1e6)
-    return correlations[check_choice(value, correlations, "roof correlation", where)]
+    usable = [name for name, entry in correlations.items() if Part.LOW_ROOF in entry.parts or not low_slope]
+    return correlations[check_choice(value, usable, "roof correlation", where)]
 
 
 def _monthly(value: Any, where: str) -> tuple[float, ...]:

@@ -6,20 +6,17 @@ share one solution.
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
-from ..compiler import kernel
-from ..correlations.air import Site
-from ..errors import SimulationError
 from ..selection.binding import Binding
 from ..weather import read_hours
 from .climate import Sky, weather_warnings
-from .condensation import WETTING
 from .conduction import Layer, grid_for_step
 from .description import WEATHER_SKY
-from .solver import SETUP, run_steps, weather_exposure
+from .solver import Solver, weather_exposure
 
 STEPS_PER_HOUR = 4
 INDOOR_TEMP_C = 22.0
@@ -94,30 +91,17 @@ class Envelope:
         rounded = {job: _rounded(job) for job in jobs}
         keys = {job: _key(same) for job, same in rounded.items()}
         missing = {keys[job]: same for job, same in rounded.items() if keys[job] not in self._solved}
-        plane, climate = None, self._sky.level
-        for count, (key, job) in enumerate(sorted(missing.items(), key=lambda pair: _plane(pair[1])), 1):
-            if plane != _plane(job):
-                plane = _plane(job)
-                climate = self._sky.on_plane(*plane)
-            self._solved[key] = self._solve(job, climate)
+        on_plane = lru_cache(maxsize=1)(self._sky.on_plane)  # the jobs of each plane are solved in a row
+        for count, key in enumerate(sorted(missing, key=lambda key: _plane(missing[key])), 1):
+            self._solved[key] = self._solve(missing[key], on_plane(*_plane(missing[key])))
             progress(count / len(missing))
         return {job: self._solved[key] for job, key in keys.items()}
 
     def _solve(self, job: Job, climate: np.ndarray) -> Flow:
         element, binding, law = job.element, job.binding, job.binding.correlation
-        setup = np.zeros(1, SETUP)[0]
-        setup["absorptance"], setup["emittance"] = element.absorptance, element.emittance
-        setup["kernel"], setup["reference_wind"] = kernel(law).address, binding.wind_ratio
-        setup["temperature_offset"], setup["attic"] = binding.temperature_offset, -1
-        inputs = binding.rows(self.hours.wind_direction_deg)
         grid = grid_for_step(element.layers, 3600.0 / STEPS_PER_HOUR)
-        exposure = weather_exposure(self.hours, climate, Site(), self._indoors, grid)
-        steps, _, failed = run_steps(setup, np.zeros(1, WETTING)[0], grid, exposure, inputs)
-        if failed is not None:
-            raise SimulationError(
-                f"'{job.name}' has no valid h or temperature on {failed}. Check that the correlation "
-                f"'{law.name}' returns a finite h of 0 or more."
-            )
+        solver = Solver(grid, weather_exposure(self.hours, climate, self._indoors, grid), binding)
+        steps = solver.run(element.absorptance, element.emittance, f"'{job.name}'").steps
         kwh, face = steps["into_room"] / (1000.0 * STEPS_PER_HOUR), steps["t_surface"].copy()
 
         def outside(limit: str, values: np.ndarray) -> int:

@@ -1,7 +1,8 @@
 """The `roof` command: its function, its results, their CSV files and the monthly plot."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,95 +73,6 @@ class RoofResult(Tabular):
         return frame(_period_rows(self.finishes))
 
 
-def summarise(solution: Solution, hours: Hours, wet: bool) -> FinishResult:
-    """Add a solution up by month and over the whole weather file."""
-    steps = solution.steps.reshape(len(hours.hour), -1)
-    gain = np.maximum(steps["into_room"], 0.0).mean(axis=1) / 1000.0
-    loss = np.maximum(-steps["into_room"], 0.0).mean(axis=1) / 1000.0
-    peak = steps["t_surface"].max(axis=1)
-    cold = (steps["t_surface"] < solution.climate["t_dew"].reshape(steps.shape)).mean(axis=1)
-
-    def period(month: int | None) -> RoofPeriod:
-        chosen = hours.month == month if month else slice(None)
-        tallies = solution.tallies[month - 1 : month] if month else solution.tallies
-        values = (gain[chosen].sum(), loss[chosen].sum(), peak[chosen].max(), cold[chosen].sum())
-        heat_gain, heat_loss, hottest, below = map(float, values)
-        return RoofPeriod(month, heat_gain, heat_loss, hottest, below, summed(tallies) if wet else None)
-
-    months = tuple(period(int(month)) for month in np.unique(hours.month))
-    return FinishResult(solution.finish.name, period(None), months)
-
-
-def _period_rows(finishes: Sequence[FinishResult]) -> Iterator[dict[str, object]]:
-    names = [field.name for field in (*fields(RoofPeriod)[1:-1], *fields(Water))]
-    for finish in finishes:
-        for period in (*finish.months, finish.year):
-            values = {**vars(period), **(asdict(period.water) if period.water else {})}
-            cells = {name: round(values[name], 6) if name in values else None for name in names}
-            yield {"finish": finish.name, "month": period.month or "year", **cells}
-
-
-def write_periods(path: Path, finishes: Sequence[FinishResult]) -> None:
-    """Write a row for each finish and month, and one for its year."""
-    rows = list(_period_rows(finishes))
-    write_csv(path, list(rows[0]), (list(row.values()) for row in rows))
-
-
-def write_steps(path: Path, solutions: Sequence[Solution], hours: Hours) -> None:
-    """Write a row for each finish and step. `hour` is the time of day at the step's end."""
-    weather = {"air_temp_c": "t_air", "dew_point_c": "t_dew", "sun_w_m2": "sun", "sky_infrared_w_m2": "sky"}
-    roof = {
-        "surface_temp_c": "t_surface",
-        "h_w_m2k": "h",
-        "heat_gain_w_m2": "into_room",
-        "latent_w_m2": "latent",
-        "water_kg_m2": "water",
-    }
-
-    def rows() -> Iterator[tuple[object, ...]]:
-        for solution in solutions:
-            hour = solution.climate["record"]
-            per_hour = len(hour) // len(hours.hour)
-            time = hours.hour[hour] - 1 + (np.arange(len(hour)) % per_hour + 1) / per_hour
-            columns = (
-                *(hours.month[hour], hours.day[hour], time),
-                *(solution.climate[name] for name in weather.values()),
-                *(solution.steps[name] for name in roof.values()),
-            )
-            for row in zip(*(column.round(5).tolist() for column in columns), strict=True):
-                yield (solution.finish.name, *row)
-
-    write_csv(path, ("finish", "month", "day", "hour", *weather, *roof), rows())
-
-
-def write_plot(path: Path, finishes: Sequence[FinishResult], title: str) -> None:
-    """Write a PNG with a panel for each monthly result and a line for each finish."""
-    panels: dict[str, Callable[[RoofPeriod], float]] = {
-        "Heat gain, kWh/m²": lambda period: period.heat_gain_kwh_m2,
-        "Heat loss, kWh/m²": lambda period: period.heat_loss_kwh_m2,
-        "Peak surface temperature, °C": lambda period: period.peak_temp_c,
-        "Wet hours" if finishes[0].year.water else "Hours below the dew point": lambda period: (
-            period.water.wet_hours if period.water else period.hours_below_dew_point
-        ),
-    }
-    with new_figure(10, 7) as figure:
-        for axes, (label, value) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
-            for index, finish in enumerate(finishes):
-                months = [period.month for period in finish.months]
-                axes.plot(months, list(map(value, finish.months)), marker=_MARKERS[index % len(_MARKERS)])
-            axes.set_xticks(range(1, 13), list("JFMAMJJASOND"))
-            axes.set_title(label, loc="left")
-            axes.set_ylim(bottom=min(axes.dataLim.y0, 0.0))
-            axes.grid(alpha=0.3)
-        legend = figure.legend(
-            axes.lines, [" "] * len(finishes), loc="outside lower center", ncols=min(len(finishes), 4)
-        )
-        for text, finish in zip(legend.get_texts(), finishes, strict=True):
-            text.set(text=finish.name)
-        figure.suptitle(title)
-        write_atomically(path, figure_bytes(figure, ".png"))
-
-
 def simulate_roof(
     roof: PathLike,
     weather: PathLike,
@@ -195,7 +107,7 @@ def simulate_roof(
             f"{roof}: tilt_deg is {described.tilt_deg:g}, and roof simulates level roofs only. Remove it, or "
             "use rank, which takes the sun on a tilted surface from a log."
         )
-    names = ["roof.csv", "roof.png", *["roof_steps.csv"] * steps]
+    names = ["roof.csv", "roof.png", "roof_steps.csv"] if steps else ["roof.csv", "roof.png"]
     files = [] if out is None else [Path(out, name) for name in names]
     protect_inputs(
         [(roof, "the roof file"), (weather, "the weather file"), *chosen.files],
@@ -205,19 +117,20 @@ def simulate_roof(
     if out is not None:
         make_folder(Path(out))
     wet, convection = described.condensation, described.convection
-    solutions, finishes = [], []
-    for solution in solve(described, hours):
-        finishes.append(summarise(solution, hours, wet.enabled))
+    solutions, finishes = {}, []
+    for finish, solution in zip(described.finishes, solve(described, hours), strict=True):
+        finishes.append(_summarise(finish.name, solution, hours, wet.enabled))
         if steps:
-            solutions.append(solution)
+            solutions[finish.name] = solution
     warnings = weather_warnings(hours, described.sky, weather)
     for path in files:
         warnings += set_aside(path, lambda found: found.startswith(_CSV_STARTS) or is_our_png(found))
     if files:
-        write_periods(files[0], finishes)
-        write_plot(files[1], finishes, f"{described.path.name}, {weather.name}")
+        rows = list(_period_rows(finishes))
+        write_csv(files[0], list(rows[0]), (list(row.values()) for row in rows))
+        _write_plot(files[1], finishes, f"{described.path.name}, {weather.name}")
         if steps:
-            write_steps(files[2], solutions, hours)
+            _write_steps(files[2], solutions, hours)
     if isinstance(convection, Correlation) and convection.caution:
         warnings.append(f"{convection.name}: {convection.caution}")
     return RoofResult(
@@ -229,3 +142,90 @@ def simulate_roof(
         tuple(files),
         tuple(warnings),
     )
+
+
+def _summarise(name: str, solution: Solution, hours: Hours, wet: bool) -> FinishResult:
+    """Add a solution up by month and over the whole weather file."""
+    steps = solution.steps.reshape(len(hours.hour), -1)
+    gain = np.maximum(steps["into_room"], 0.0).mean(axis=1) / 1000.0
+    loss = np.maximum(-steps["into_room"], 0.0).mean(axis=1) / 1000.0
+    peak = steps["t_surface"].max(axis=1)
+    cold = (steps["t_surface"] < solution.climate["t_dew"].reshape(steps.shape)).mean(axis=1)
+
+    def period(month: int | None) -> RoofPeriod:
+        chosen = hours.month == month if month else slice(None)
+        tallies = solution.tallies[month - 1 : month] if month else solution.tallies
+        figures = (gain[chosen].sum(), loss[chosen].sum(), peak[chosen].max(), cold[chosen].sum())
+        heat_gain, heat_loss, hottest, below = map(float, figures)
+        return RoofPeriod(month, heat_gain, heat_loss, hottest, below, summed(tallies) if wet else None)
+
+    months = tuple(period(int(month)) for month in np.unique(hours.month))
+    return FinishResult(name, period(None), months)
+
+
+def _period_rows(finishes: Sequence[FinishResult]) -> Iterator[dict[str, object]]:
+    """Yield a row for each finish and month, and one for its year."""
+    names = [
+        field.name for field in fields(RoofPeriod) + fields(Water) if field.name not in ("month", "water")
+    ]
+    for finish in finishes:
+        for period in (*finish.months, finish.year):
+            values = {**vars(period), **(vars(period.water) if period.water else {})}
+            cells = {name: round(values[name], 6) if name in values else None for name in names}
+            yield {"finish": finish.name, "month": period.month or "year", **cells}
+
+
+def _write_steps(path: Path, solutions: Mapping[str, Solution], hours: Hours) -> None:
+    """Write a row for each finish and step. `hour` is the time of day at the step's end."""
+    weather = {"air_temp_c": "t_air", "dew_point_c": "t_dew", "sun_w_m2": "sun", "sky_infrared_w_m2": "sky"}
+    roof = {
+        "surface_temp_c": "t_surface",
+        "h_w_m2k": "h",
+        "heat_gain_w_m2": "into_room",
+        "latent_w_m2": "latent",
+        "water_kg_m2": "water",
+    }
+
+    def rows() -> Iterator[tuple[object, ...]]:
+        for finish, solution in solutions.items():
+            hour = solution.climate["record"]
+            per_hour = len(hour) // len(hours.hour)
+            time = hours.hour[hour] - 1 + (np.arange(len(hour)) % per_hour + 1) / per_hour
+            columns = (
+                *(hours.month[hour], hours.day[hour], time),
+                *(solution.climate[name] for name in weather.values()),
+                *(solution.steps[name] for name in roof.values()),
+            )
+            for row in zip(*(column.round(5).tolist() for column in columns), strict=True):
+                yield (finish, *row)
+
+    write_csv(path, ("finish", "month", "day", "hour", *weather, *roof), rows())
+
+
+def _write_plot(path: Path, finishes: Sequence[FinishResult], title: str) -> None:
+    """Write a PNG with a panel for each monthly result and a line for each finish."""
+    panels = {
+        "Heat gain, kWh/m²": attrgetter("heat_gain_kwh_m2"),
+        "Heat loss, kWh/m²": attrgetter("heat_loss_kwh_m2"),
+        "Peak surface temperature, °C": attrgetter("peak_temp_c"),
+    }
+    if finishes[0].year.water:
+        panels["Wet hours"] = attrgetter("water.wet_hours")
+    else:
+        panels["Hours below the dew point"] = attrgetter("hours_below_dew_point")
+    with new_figure(10, 7) as figure:
+        for axes, (label, value) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+            for index, finish in enumerate(finishes):
+                months = [period.month for period in finish.months]
+                axes.plot(months, list(map(value, finish.months)), marker=_MARKERS[index % len(_MARKERS)])
+            axes.set_xticks(range(1, 13), list("JFMAMJJASOND"))
+            axes.set_title(label, loc="left")
+            axes.set_ylim(bottom=min(axes.dataLim.y0, 0.0))
+            axes.grid(alpha=0.3)
+        # A legend would leave out a name that starts with "_", so the names are put in afterwards.
+        blanks, columns = [" "] * len(finishes), min(len(finishes), 4)
+        legend = figure.legend(axes.lines, blanks, loc="outside lower center", ncols=columns)
+        for text, finish in zip(legend.get_texts(), finishes, strict=True):
+            text.set(text=finish.name)
+        figure.suptitle(title)
+        write_atomically(path, figure_bytes(figure, ".png"))

@@ -18,19 +18,20 @@ from ..correlations.inputs import SLOTS, input_rows
 from ..errors import SimulationError
 from ..geometry.surface import Scene, Surface, face_axes, placed, turned
 from ..selection.assign import Assignment, assign
-from ..selection.binding import bind
+from ..selection.binding import Binding, bind
 from ..selection.options import ConvectionSelection
 from ..selection.values import Overrides
 from ..weather import Hours
 from .attic import conductivity_ratio, convective_conductance, radiative_conductance, still_air_conductance
-from .climate import make_climate
+from .climate import Sky
 from .condensation import FILM, TALLY, WETTING, add_step, saturation_humidity, wet_step
 from .conduction import Grid, Layer, eliminate, make_grid, substitute
-from .description import Finish, Roof
+from .description import Roof
 
-#: The constants of one run.
-SETUP = np.dtype(
+#: The constants of one run. It also serves as a `WETTING` record, whose `length` is the attic's too.
+_SETUP = np.dtype(
     [
+        *WETTING.descr,
         ("absorptance", "f8"),
         ("emittance", "f8"),
         ("kernel", "i8"),  # a `Kernel.address`, or 0 for the constant `h`
@@ -38,7 +39,6 @@ SETUP = np.dtype(
         ("temperature_offset", "f8"),  # K, at the roof minus at the station
         ("reference_wind", "f8"),  # the correlation's wind over the station's
         ("roof_wind", "f8"),  # the wind at the roof over the station's
-        ("length", "f8"),  # m
         ("attic", "i8"),  # the attic's cell, or -1
         ("attic_height", "f8"),
         ("attic_emittance", "f8"),
@@ -47,7 +47,7 @@ SETUP = np.dtype(
     ]
 )
 #: What a step leaves: °C, W/m²K, W/m² into the room and of latent heat into the roof, and kg/m².
-STEP = np.dtype([(name, "f8") for name in ("t_surface", "h", "into_room", "latent", "water")])
+_STEP = np.dtype([(name, "f8") for name in ("t_surface", "h", "into_room", "latent", "water")])
 
 _T_SURFACE, _T_AIR, _WIND, _PRESSURE, _HUMIDITY = (
     SLOTS[name] for name in ("t_surface", "t_air", "wind", "pressure", "humidity_ratio")
@@ -56,11 +56,157 @@ _T_SURFACE, _T_AIR, _WIND, _PRESSURE, _HUMIDITY = (
 #: would not converge: several correlations jump where the roof passes the air's temperature.
 _CORRECTIONS = 1
 _TOLERANCE_K = 0.01  # of Newton's last change, which leaves 1e-5 W/m² of radiation unaccounted for
+_WARM_UP_DAYS = 7
+_WARM_UP_TIME_CONSTANTS = 8
+CALM_OUTSIDE_RESISTANCE = 0.2  # m²K/W
 
 
-def march(
+@dataclass(frozen=True, eq=False)
+class Exposure:
+    """All that acts on a surface, step by step. A record is an hour of a weather file, or a row of a log."""
+
+    #: A `climate.CLIMATE` for each step.
+    climate: np.ndarray
+    #: For each step, the temperature (°C) at the last node of the grid.
+    behind_c: np.ndarray
+    #: For each record of the weather, the wind's direction in degrees and the month from 1 to 12.
+    wind_direction_deg: np.ndarray
+    month: np.ndarray
+    #: The indexes of the steps to run, and which of them are counted. The others warm the layers up.
+    order: np.ndarray
+    counted: np.ndarray
+    #: Names a record in a message.
+    when: Callable[[int], str]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A `CLIMATE` and a `_STEP` record for each step, and a `TALLY` for each month."""
+
+    climate: np.ndarray
+    steps: np.ndarray
+    tallies: np.ndarray
+
+
+class Solver:
+    """The compiled loop, set up for dry layers without an attic, under a correlation or a constant h."""
+
+    def __init__(self, grid: Grid, exposure: Exposure, convection: Binding | float) -> None:
+        self._grid, self._exposure = grid, exposure
+        self.setup = setup = np.zeros(1, _SETUP)[0]
+        setup["attic"] = -1
+        if isinstance(convection, Binding):
+            setup["kernel"] = kernel(convection.correlation).address
+            setup["reference_wind"] = convection.wind_ratio
+            setup["temperature_offset"] = convection.temperature_offset
+            self._inputs = convection.rows(exposure.wind_direction_deg)
+            self._law = f"'{convection.correlation.name}'"
+        else:
+            setup["h"] = convection
+            self._inputs, self._law = input_rows(len(exposure.month), {}), "under 'convection'"
+
+    def run(self, absorptance: float, emittance: float, subject: str) -> Solution:
+        """Simulate a face with this solar absorptance and emittance. `subject` starts any message."""
+        grid, exposure, climate = self._grid, self._exposure, self._exposure.climate
+        self.setup["absorptance"], self.setup["emittance"] = absorptance, emittance
+        steps, tallies = np.zeros(len(climate), _STEP), np.zeros(12, TALLY)
+        months = exposure.month.astype(np.int64) - 1
+        cells = (grid.capacities, grid.links, grid.insulation)
+        weather = (climate, self._inputs, exposure.behind_c, months, exposure.order, exposure.counted)
+        failed = compiled(_march)(self.setup, *cells, *weather, steps, tallies)
+        finite = np.isfinite(steps["into_room"])
+        if failed >= 0 or not finite.all():
+            record = climate["record"][failed if failed >= 0 else np.argmin(finite)]
+            raise SimulationError(
+                f"{subject} has no valid h or temperature on {exposure.when(record)}. Check that the "
+                f"correlation {self._law} returns a finite h of 0 or more."
+            )
+        return Solution(climate, steps, tallies)
+
+
+def solve(roof: Roof, hours: Hours) -> Iterator[Solution]:
+    """Simulate each finish of a level roof in turn, through a weather file."""
+    grid = roof_grid(roof)
+    climate = Sky(hours, roof.sky, roof.steps_per_hour).level
+    indoors = np.array(roof.indoor_temp_c)[hours.month - 1][climate["record"]]
+    return simulate(
+        roof, Site(*TERRAINS[roof.terrain]), grid, weather_exposure(hours, climate, indoors, grid)
+    )
+
+
+def weather_exposure(hours: Hours, climate: np.ndarray, behind_c: np.ndarray, grid: Grid) -> Exposure:
+    """Return the exposure to a whole weather file, with as long a warm-up as the layers of `grid` need."""
+    steps_per_hour = len(climate) // len(hours.hour)
+    # The end of a whole year comes first, or else the first day over and over.
+    days = max(warm_up_days(grid), _WARM_UP_DAYS)
+    cycle = len(hours.hour) if len(hours.hour) >= 8760 else min(24, len(hours.hour))
+    warm_up = np.arange(-days * 24 * steps_per_hour, 0) % (cycle * steps_per_hour)
+    order = np.append(warm_up, np.arange(len(climate)))
+    counted = np.arange(len(order)) >= len(warm_up)
+
+    def when(hour: int) -> str:
+        return f"{hours.month[hour]}/{hours.day[hour]}, hour {hours.hour[hour]}"
+
+    return Exposure(climate, behind_c, hours.wind_direction_deg, hours.month, order, counted, when)
+
+
+def simulate(roof: Roof, site: Site, grid: Grid, exposure: Exposure) -> Iterator[Solution]:
+    """Simulate each finish in turn, at any tilt."""
+    item, convection, wet = assignment(roof), roof.convection, roof.condensation
+    solver = Solver(grid, exposure, bind(item, site) if isinstance(convection, Correlation) else convection)
+    setup = solver.setup
+    setup["length"], setup["roof_wind"] = item.forced_length_m, site.wind_ratio(roof.height_m)
+    setup["temperature_offset"] = site.temperature_offset(roof.height_m)
+    setup["wet"], setup["depth"] = wet.enabled, wet.runoff_depth_mm
+    setup["max_enhancement"] = wet.highest_enhancement
+    if roof.attic:
+        setup["attic"] = np.argmax(grid.layers == roof.attic.layer)
+        setup["attic_height"], setup["attic_emittance"] = roof.attic.height_m, roof.attic.emittance
+        setup["attic_convection"] = roof.attic.convection
+    for finish in roof.finishes:
+        subject = f"{roof.path}: finish '{finish.name}'"
+        yield solver.run(1.0 - finish.solar_reflectance, finish.emittance, subject)
+
+
+def roof_grid(roof: Roof, inside_film: bool = True) -> Grid:
+    """Cut the layers into cells. The last node is the room's air, or else the last layer's back."""
+    film = [Layer(1.0 / roof.inside_h_w_m2k)] if inside_film else []
+    return make_grid((*roof.layers, *film), roof.max_cell_m)
+
+
+def assignment(roof: Roof) -> Assignment:
+    """Describe the roof as a surface of a model, so that it gets the lengths that it would have there."""
+    length, width = roof.length_m, roof.width_m
+    if roof.tilt_deg % 180.0:
+        axes, centre = face_axes(roof.azimuth_deg, roof.tilt_deg), (0.0, 0.0, roof.height_m)
+        signs = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+        vertices = tuple(placed(centre, axes, right * length, up * width) for right, up in signs)
+    else:
+        corners = ((0.0, 0.0), (width, 0.0), (width, length), (0.0, length))
+        vertices = tuple(turned((x, y, roof.height_m), roof.azimuth_deg) for x, y in corners)
+        vertices = vertices[::-1] if roof.tilt_deg else vertices
+    surface = Surface("roof", vertices, roughness=roof.roughness)
+    tags = {"roof": Overrides(forced_length_m=roof.forced_length_m, canyon_hw=roof.canyon_hw or None)}
+    item = assign(Scene([surface]), ConvectionSelection(), str(roof.path), tags)[0]
+    # One face does not show the building's volume: a wall is taken to stand on a square plan.
+    plan = length**2 if surface.kind == "wall" else length * width * abs(surface.normal[2])
+    return replace(
+        item,
+        building=replace(item.building, height=roof.top_m, ground=0.0, volume=plan * roof.top_m),
+        correlation=roof.convection if isinstance(roof.convection, Correlation) else None,
+    )
+
+
+def warm_up_days(grid: Grid) -> int:
+    """Return the days that it takes the layers to forget the temperatures that they started from."""
+    above = CALM_OUTSIDE_RESISTANCE + np.append(0.0, np.cumsum(1.0 / grid.links))
+    # The sum of all time constants, which bounds the slowest.
+    seconds = float((grid.capacities * above * (1.0 - above / above[-1])).sum())
+    return min(max(math.ceil(_WARM_UP_TIME_CONSTANTS * seconds / 86_400.0), 1), 3650)
+
+
+def _march(
     setup: Any,
-    wetting: Any,
     capacities: np.ndarray,
     rated_links: np.ndarray,
     insulation: np.ndarray,
@@ -113,7 +259,7 @@ def march(
             if setup["wet"]:
                 wind, t_dew, rain = now["wind"] * setup["roof_wind"], now["t_dew"], now["rain"]
                 t = wet_step(
-                    before, after, wetting, seconds, t, conductance, h, t_air, t_dew, pressure, wind, rain
+                    before, after, setup, seconds, t, conductance, h, t_air, t_dew, pressure, wind, rain
                 )
             if attempt >= _CORRECTIONS and abs(t - estimate) < _TOLERANCE_K:
                 break
@@ -145,151 +291,3 @@ def _update_links(
         if setup["attic_convection"]:
             through_air = max(through_air, convective_conductance(above, below, pressure, setup["length"]))
         links[cell] = through_air + radiative_conductance(above, below, setup["attic_emittance"])
-
-
-_WARM_UP_DAYS = 7
-_WARM_UP_TIME_CONSTANTS = 8
-CALM_OUTSIDE_RESISTANCE = 0.2  # m²K/W
-
-
-@dataclass(frozen=True, eq=False)
-class Exposure:
-    """All that acts on a surface, step by step. A record is an hour of a weather file, or a row of a log."""
-
-    site: Site
-    #: A `climate.CLIMATE` for each step.
-    climate: np.ndarray
-    #: For each step, the temperature (°C) at the last node of the grid.
-    behind_c: np.ndarray
-    #: For each record of the weather, the wind's direction in degrees and the month from 1 to 12.
-    wind_direction_deg: np.ndarray
-    month: np.ndarray
-    #: The indexes of the steps to run, and which of them are counted. The others warm the layers up.
-    order: np.ndarray
-    counted: np.ndarray
-    #: Names a record in a message.
-    when: Callable[[int], str]
-
-
-@dataclass(frozen=True)
-class Solution:
-    """One finish's `loop.STEP` records, with their `climate.CLIMATE`, and a `water.TALLY` for each month."""
-
-    finish: Finish
-    climate: np.ndarray
-    steps: np.ndarray
-    tallies: np.ndarray
-
-
-def solve(roof: Roof, hours: Hours) -> Iterator[Solution]:
-    """Simulate each finish of a level roof in turn, through a weather file."""
-    grid = roof_grid(roof)
-    climate = make_climate(hours, roof.sky, roof.steps_per_hour)
-    indoors = np.array(roof.indoor_temp_c)[hours.month - 1][climate["record"]]
-    site = Site(*TERRAINS[roof.terrain])
-    return simulate(roof, grid, weather_exposure(hours, climate, site, indoors, grid))
-
-
-def weather_exposure(
-    hours: Hours, climate: np.ndarray, site: Site, behind_c: np.ndarray, grid: Grid
-) -> Exposure:
-    """Return the exposure to a whole weather file, with as long a warm-up as the layers of `grid` need."""
-    steps_per_hour = len(climate) // len(hours.hour)
-    # The end of a whole year comes first, or else the first day over and over.
-    days = max(warm_up_days(grid), _WARM_UP_DAYS)
-    cycle = len(hours.hour) if len(hours.hour) >= 8760 else min(24, len(hours.hour))
-    warm_up = np.arange(-days * 24 * steps_per_hour, 0) % (cycle * steps_per_hour)
-    order = np.append(warm_up, np.arange(len(climate)))
-    return Exposure(
-        site,
-        climate,
-        behind_c,
-        hours.wind_direction_deg,
-        hours.month,
-        order,
-        np.arange(len(order)) >= len(warm_up),
-        lambda hour: f"{hours.month[hour]}/{hours.day[hour]}, hour {hours.hour[hour]}",
-    )
-
-
-def simulate(roof: Roof, grid: Grid, exposure: Exposure) -> Iterator[Solution]:
-    """Simulate each finish in turn, at any tilt."""
-    site, climate, item = exposure.site, exposure.climate, assignment(roof)
-    setup = np.zeros(1, SETUP)[0]
-    setup["length"] = item.forced_length_m
-    setup["temperature_offset"] = site.temperature_offset(roof.height_m)
-    setup["roof_wind"], setup["wet"] = site.wind_ratio(roof.height_m), roof.condensation.enabled
-    setup["attic"] = np.argmax(grid.layers == roof.attic.layer) if roof.attic else -1
-    if roof.attic:
-        setup["attic_height"], setup["attic_emittance"] = roof.attic.height_m, roof.attic.emittance
-        setup["attic_convection"] = roof.attic.convection
-    if isinstance(roof.convection, Correlation):
-        binding = bind(item, site)
-        inputs = binding.rows(exposure.wind_direction_deg)
-        setup["kernel"], setup["reference_wind"] = kernel(roof.convection).address, binding.wind_ratio
-    else:
-        inputs, setup["h"] = input_rows(len(exposure.month), {}), roof.convection
-    wet = roof.condensation
-    wetting = np.array([(item.forced_length_m, wet.runoff_depth_mm, wet.highest_enhancement)], WETTING)[0]
-    for finish in roof.finishes:
-        setup["absorptance"], setup["emittance"] = 1.0 - finish.solar_reflectance, finish.emittance
-        steps, tallies, failed = run_steps(setup, wetting, grid, exposure, inputs)
-        if failed is not None:
-            name = f"'{item.correlation.name}'" if item.correlation else "under 'convection'"
-            raise SimulationError(
-                f"{roof.path}: finish '{finish.name}' has no valid h or temperature on "
-                f"{failed}. Check that the correlation {name} returns a finite h of 0 or more."
-            )
-        yield Solution(finish, climate, steps, tallies)
-
-
-def run_steps(
-    setup: np.void, wetting: np.void, grid: Grid, exposure: Exposure, inputs: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, str | None]:
-    """Run the compiled loop. Return its steps, its tallies, and the time at which it failed, if it did."""
-    climate, months = exposure.climate, exposure.month.astype(np.int64) - 1
-    steps, tallies = np.zeros(len(climate), STEP), np.zeros(12, TALLY)
-    cells = (grid.capacities, grid.links, grid.insulation)
-    weather = (climate, inputs, exposure.behind_c, months, exposure.order, exposure.counted)
-    failed = compiled(march)(setup, wetting, *cells, *weather, steps, tallies)
-    finite = np.isfinite(steps["into_room"])
-    if failed < 0 and not finite.all():
-        failed = np.argmin(finite)
-    return steps, tallies, exposure.when(climate["record"][failed]) if failed >= 0 else None
-
-
-def roof_grid(roof: Roof, inside_film: bool = True) -> Grid:
-    """Cut the layers into cells. The last node is the room's air, or else the last layer's back."""
-    film = [Layer(1.0 / roof.inside_h_w_m2k)] if inside_film else []
-    return make_grid((*roof.layers, *film), roof.max_cell_m)
-
-
-def assignment(roof: Roof) -> Assignment:
-    """Describe the roof as a surface of a model, so that it gets the lengths that it would have there."""
-    length, width = roof.length_m, roof.width_m
-    if roof.tilt_deg % 180.0:
-        axes, centre = face_axes(roof.azimuth_deg, roof.tilt_deg), (0.0, 0.0, roof.height_m)
-        signs = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
-        vertices = tuple(placed(centre, axes, right * length, up * width) for right, up in signs)
-    else:
-        corners = ((0.0, 0.0), (width, 0.0), (width, length), (0.0, length))
-        vertices = tuple(turned((x, y, roof.height_m), roof.azimuth_deg) for x, y in corners)
-        vertices = vertices[::-1] if roof.tilt_deg else vertices
-    surface = Surface("roof", vertices, roughness=roof.roughness)
-    tags = {"roof": Overrides(forced_length_m=roof.forced_length_m, canyon_hw=roof.canyon_hw or None)}
-    item = assign(Scene([surface]), ConvectionSelection(), str(roof.path), tags)[0]
-    # One face does not show the building's volume: a wall is taken to stand on a square plan.
-    plan = length**2 if surface.kind == "wall" else length * width * abs(surface.normal[2])
-    return replace(
-        item,
-        building=replace(item.building, height=roof.top_m, ground=0.0, volume=plan * roof.top_m),
-        correlation=roof.convection if isinstance(roof.convection, Correlation) else None,
-    )
-
-
-def warm_up_days(grid: Grid) -> int:
-    """Return the days that it takes the layers to forget the temperatures that they started from."""
-    above = CALM_OUTSIDE_RESISTANCE + np.append(0.0, np.cumsum(1.0 / grid.links))
-    # The sum of all time constants, which bounds the slowest.
-    seconds = float((grid.capacities * above * (1.0 - above / above[-1])).sum())
-    return min(max(math.ceil(_WARM_UP_TIME_CONSTANTS * seconds / 86_400.0), 1), 3650)
