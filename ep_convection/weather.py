@@ -90,14 +90,11 @@ class WeatherFile:
             start, comma, rest = header[number].partition(",")
             if not start.lstrip().startswith(heading) and _heads(start, heading):
                 header[number] = start.strip(' "').upper() + comma + rest
-        lines = self.source.text.split("\n", len(header) + len(self.records))
-        plain = not self.source.mark and self.source.ascii_based
-        if plain and [line.rstrip("\r") for line in lines[: len(header) + len(self.records)]] == [
-            *header,
-            *self.records,
-        ]:
+        wanted = [*header, *self.records]
+        found = [line.rstrip("\r") for line in self.source.text.split("\n")[: len(wanted)]]
+        if found == wanted and self.source.ascii_based and not self.source.mark:
             return None
-        return "\n".join([*header, *self.records, ""]).encode()
+        return "\n".join([*wanted, ""]).encode()
 
 
 def open_weather(path: Path, whole: bool = True) -> WeatherFile:
@@ -123,9 +120,11 @@ def open_weather(path: Path, whole: bool = True) -> WeatherFile:
     expected, fault = days * 24 * per_hour, None
     while len(records) > max(expected, 0) and not records[-1].lstrip()[:1].isdigit():
         records.pop()  # a closing note, which the engine never reaches
+    # The last record counts as cut off if it is shorter than the first. Any other needs only the wind.
     commas = max(min(records[0].count(","), _OBSERVED_FIELD), _LAST_NEEDED_FIELD) if records else 0
     for number, record in enumerate(records, 1):
         if record.count(",") < (commas if number == len(records) else _LAST_NEEDED_FIELD):
+            # A scrap after the announced records is dropped without a fault.
             if number <= expected or any(later.count(",") >= commas for later in records[number:]):
                 fault = f"{path}: weather record {number} is truncated."
             records = records[: number - 1]
@@ -161,7 +160,8 @@ def _read_date(text: str) -> tuple[Day, int]:
     """Return the day and the year, or 0, of a date in any spelling of the DATA PERIODS line."""
     words = re.findall(r"[A-Z]+|\d+(?:\.0*)?", text.upper())
     numbers = [int(float(word)) for word in words if word[0].isdigit()]
-    if named := [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]:
+    named = [_MONTHS.index(word[:3]) + 1 for word in words if word[:3] in _MONTHS]
+    if named:
         numbers.insert(1 if numbers[0] > 100 else 0, named[0])
     if len(numbers) == 1:  # a day of the year
         day = date(2001, 1, 1) + timedelta(min(numbers[0], 365) - 1)
@@ -211,8 +211,6 @@ class Hours:
     wind_m_s: np.ndarray
     opaque_cloud_tenths: np.ndarray
     rain_mm: np.ndarray
-    #: How many records lacked each column, for the columns that any lacked.
-    missing: dict[str, int]
     #: By column, a warning: that records lacked it and what was taken instead, or that it looks unmeasured.
     notes: dict[str, str]
 
@@ -237,27 +235,26 @@ def hours_of(weather: WeatherFile) -> Hours:
     if not 0 < per_hour <= len(weather.records):
         raise InputError(f"{path}: the DATA PERIODS line announces no records. Download the file again.")
     records = weather.records[: len(weather.records) // per_hour * per_hour]
-    quoted = next((n for n, record in enumerate(records, 1) if _has_quoted_comma(record)), 0)
-    if quoted:
-        raise InputError(
-            f"{path}: weather record {quoted} has a comma inside a value, which shifts the later fields. "
-            "Save the file without separators of thousands."
-        )
+    for number, record in enumerate(records, 1):
+        if '"' in record and re.search('"[^"]*,[^"]*"', record):
+            raise InputError(
+                f"{path}: weather record {number} has a comma inside a value, which shifts the later fields. "
+                "Save the file without separators of thousands."
+            )
     table = _numbers(path, records, [1, 2, 3, _OBSERVED_FIELD, *(column[0] for column in _COLUMNS.values())])
     month, day, hour = (table[position][per_hour - 1 :: per_hour] for position in (1, 2, 3))
     for name, values, last in (("month", month, 12), ("day", day, 31), ("hour", hour, 24)):
         valid = (values >= 1) & (values <= last)
         if not valid.all():
-            record = (np.argmin(valid) + 1) * per_hour
-            raise InputError(f"{path}: weather record {record} has no valid {name}. Download the file again.")
+            bad = (np.argmin(valid) + 1) * per_hour
+            raise InputError(f"{path}: weather record {bad} has no valid {name}. Download the file again.")
     first = {**_FIRST_READINGS, "pressure_pa": 101_325.0 * (1.0 - 2.25577e-5 * elevation) ** 5.2559}
-    filled, missing, notes = {}, {}, {}
+    filled, notes = {}, {}
     for name, (position, low, high) in _COLUMNS.items():
         known = (table[position] >= low) & (table[position] <= high)
         filled[name], how = _filled(name, np.where(known, table[position], np.nan), first.get(name))
         if not known.all():
-            missing[name] = int((~known).sum())
-            notes[name] = f"{path}: {missing[name]} records have no valid {name}, and take {how}."
+            notes[name] = f"{path}: {(~known).sum()} records have no valid {name}, and take {how}."
     for name, doubt in _unmeasured_wind(table, per_hour).items():
         notes[name] = f"{notes.get(name, f'{path}:')} {doubt}"
     from_humidity = dew_point(filled["air_temp_c"], np.maximum(filled.pop("relative_humidity_pct"), 1.0))
@@ -268,11 +265,7 @@ def hours_of(weather: WeatherFile) -> Hours:
         if _reports_rain(records[index]) and not columns["rain_mm"][index // per_hour]:
             columns["rain_mm"][index // per_hour] = _UNMEASURED_RAIN_MM
     columns.update(month=month.astype(int), day=day.astype(int), hour=hour.astype(int))
-    return Hours(latitude, longitude, zone, missing=missing, notes=notes, **columns)
-
-
-def _has_quoted_comma(record: str) -> bool:
-    return '"' in record and bool(re.search('"[^"]*,[^"]*"', record))
+    return Hours(latitude, longitude, zone, notes=notes, **columns)
 
 
 def _unmeasured_wind(table: dict[int, np.ndarray], per_hour: int) -> dict[str, str]:
@@ -344,6 +337,21 @@ def _filled(name: str, values: np.ndarray, first: float | None) -> tuple[np.ndar
     return np.where(latest < 0, first, values[latest]), f"{how}, as in EnergyPlus"
 
 
+def _hourly(name: str, values: np.ndarray, per_hour: int) -> np.ndarray:
+    """Merge a column's records into hours."""
+    if name in (*_SUN, "sky_infrared_w_m2"):
+        return values.reshape(-1, per_hour).mean(axis=1)
+    if name == "rain_mm":
+        return values.reshape(-1, per_hour).sum(axis=1)
+    return values[per_hour - 1 :: per_hour]
+
+
+def _reports_rain(record: str) -> bool:
+    """Whether the observer saw rain: one of the first three of the nine weather codes is not 9."""
+    codes = f"{record},".split(",")[_OBSERVED_FIELD + 1].strip(" '\"")
+    return len(codes) == 9 and any(code in "012345678" for code in codes[:3])
+
+
 def dew_point(air_c: np.ndarray, humidity_pct: np.ndarray) -> np.ndarray:
     """Return the dew point (°C) from the air's temperature (°C) and relative humidity (%).
 
@@ -369,18 +377,3 @@ def humidity_ratio(dew_point_c: np.ndarray, pressure_pa: np.ndarray) -> np.ndarr
     [0.0038, 0.0147]
     """
     return np.vectorize(humidity_from_vapour, otypes=[float])(vapour_pressure(dew_point_c), pressure_pa)
-
-
-def _hourly(name: str, values: np.ndarray, per_hour: int) -> np.ndarray:
-    """Merge a column's records into hours."""
-    if name in (*_SUN, "sky_infrared_w_m2"):
-        return values.reshape(-1, per_hour).mean(axis=1)
-    if name == "rain_mm":
-        return values.reshape(-1, per_hour).sum(axis=1)
-    return values[per_hour - 1 :: per_hour]
-
-
-def _reports_rain(record: str) -> bool:
-    """Whether the observer saw rain: one of the first three of the nine weather codes is not 9."""
-    codes = f"{record},".split(",")[_OBSERVED_FIELD + 1].strip(" '\"")
-    return len(codes) == 9 and any(code in "012345678" for code in codes[:3])

@@ -38,7 +38,7 @@ def test_missing_values(tmp_path):
     assert hours.air_temp_c[:5].tolist() == [6, 2, 3, 3, 5]
     assert hours.diffuse_horizontal_w_m2[:5].tolist() == hours.rain_mm[:5].tolist() == [0, 2, 3, 0, 5]
     assert np.isnan(hours.sky_infrared_w_m2).nonzero()[0].tolist() == [0, 3]
-    assert hours.missing["air_temp_c"] == 2
+    assert ": 2 records have no valid air_temp_c" in hours.notes["air_temp_c"]
 
 
 def test_half_hours_are_merged(tmp_path):
