@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from ..help import MORE
+from ..help import MORE, option
 from ..options import Column, Decimal, Json, headings
 from ..output import print_json, print_table, warn
 
@@ -28,35 +28,27 @@ def _roof(metavar: str, text: str) -> Any:
 
 def command(
     data: Annotated[Path, Argument(metavar="DATA.csv", help="A table of h, or a logger's file.")],
-    form: Annotated[
-        str, Option("--form", metavar="FORM", help="linear, power, offset-power, mowitt or clear.")
-    ],
+    form: Annotated[str, option("--form FORM", "linear, power, offset-power, mowitt or clear.")],
     offset: Annotated[
-        float | None, Option(metavar="H", help="Hold a of linear or offset-power at this value (W/m²K).")
+        float | None, option("--offset H", "Hold a of linear or offset-power at this value (W/m²K).")
     ] = None,
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE.toml", help="Write a config file for run.")
-    ] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a residual plot: .png, .svg or .pdf.")
-    ] = None,
-    name: Annotated[str, Option("--name", metavar="NAME", help="The correlation's name.")] = "fitted",
+    output: Annotated[Path | None, option("-o --output FILE.toml", "Write a config file for run.")] = None,
+    plot: Annotated[Path | None, option("--plot FILE", "Write a residual plot: .png, .svg or .pdf.")] = None,
+    name: Annotated[str, option("--name NAME", "The correlation's name.")] = "fitted",
     wind: Annotated[
         str | None,
-        Option(metavar="WHERE", help="Where the wind was measured: station, site (10 m), surface or roof."),
+        option("--wind WHERE", "Where the wind was measured: station, site (10 m), surface or roof."),
     ] = None,
-    surface: Annotated[
-        list[str] | None, Option(metavar="KIND", help="Use it for: roof, wall, window or floor. Repeats.")
+    surfaces: Annotated[
+        list[str] | None, option("--surface KIND", "Use it for: roof, wall, window or floor. Repeats.")
     ] = None,
-    column: Column = None,
+    columns: Column = None,
     decimal: Decimal = None,
     emissivity: Annotated[
-        float | None,
-        Option(metavar="X", help="Default: 0.84 for a window, 0.9 for a roof.", rich_help_panel=MORE),
+        float | None, option("--emissivity X", "Default: 0.84 for a window, 0.9 for a roof.", MORE)
     ] = None,
     keep: Annotated[
-        list[str] | None,
-        Option(metavar="SCREEN", help="Switch off a screen: warm-sky or cloudy.", rich_help_panel=MORE),
+        list[str] | None, option("--keep SCREEN", "Switch off a screen: warm-sky or cloudy.", MORE)
     ] = None,
     latitude: Annotated[float | None, _roof("DEG", "Degrees north.")] = None,
     longitude: Annotated[float | None, _roof("DEG", "Degrees east.")] = None,
@@ -84,35 +76,11 @@ def command(
     Examples:
         ep-convection fit smith_roof.csv --form offset-power --wind station -o fitted.toml
     """
+    keywords = {**locals(), "columns": headings(columns)}  # the parameters are named as `fit`'s are
+    del keywords["json"]
     from ...calibration.fitting import fit
 
-    result = fit(
-        data,
-        form=form,
-        offset=offset,
-        output=output,
-        plot=plot,
-        name=name,
-        wind=wind,
-        surfaces=surface or (),
-        columns=headings(column),
-        decimal=decimal,
-        emissivity=emissivity,
-        keep=keep or (),
-        latitude=latitude,
-        longitude=longitude,
-        elevation=elevation,
-        time_zone=time_zone,
-        date_order=date_order,
-        absorptance=absorptance,
-        fetch=fetch,
-        natural_length=natural_length,
-        sensor_depth=sensor_depth,
-        cover_conductivity=cover_conductivity,
-        cover_heat_capacity=cover_heat_capacity,
-        equation=equation,
-        sky=sky,
-    )
+    result = fit(**keywords)
     warn(result.warnings)
     if json:
         print_json(result)
@@ -142,11 +110,8 @@ def _show(result: "FitResult") -> None:
         print(f"Elevation {roof.elevation:g} m")
         offsets = ", ".join(f"{month} {value:.1f}" for month, value in roof.sky_offsets.items())
         print(f"Sky: {roof.sky}" + (f", B = {roof.sky_factor:.3f}, A (W/m²) = {offsets}" if offsets else ""))
-        print(
-            "0.01 more absorptance moves c by {c:+.3f} and d by {d:+.3f}\n".format(
-                **roof.absorptance_sensitivity
-            )
-        )
+        shift = roof.absorptance_sensitivity
+        print(f"0.01 more absorptance moves c by {shift['c']:+.3f} and d by {shift['d']:+.3f}\n")
         print_table(
             ("equation", "sky", "c", "d", "R²"),
             ((x.equation, x.sky, f"{x.c:.3f}", f"{x.d:.3f}", f"{x.r_squared:.4f}") for x in roof.candidates),

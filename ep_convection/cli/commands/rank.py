@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from .. import options
-from ..help import MORE, SITE
+from ..help import MORE, SITE, option
 from ..output import print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -21,16 +21,13 @@ def command(
     data: Annotated[
         Path, Argument(metavar="DATA.csv", help="A log of the surface's temperature and weather.")
     ],
-    surface: Annotated[
-        Path, Option("--surface", metavar="SURFACE.toml", help="A roof file, which may give a tilt.")
-    ],
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Write a plot: .png, .svg or .pdf.")] = None,
+    surface: Annotated[Path, option("--surface SURFACE.toml", "A roof file, which may give a tilt.")],
+    plot: Annotated[Path | None, option("--plot FILE", "Write a plot: .png, .svg or .pdf.")] = None,
     only: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Rank this correlation, whatever it was made for. Repeats."),
+        list[str] | None, option("--only NAME", "Rank this correlation, whatever it was made for. Repeats.")
     ] = None,
     finish: Annotated[
-        str | None, Option(metavar="NAME", help="The measured finish, if the surface file has several.")
+        str | None, option("--finish NAME", "The measured finish, if the surface file has several.")
     ] = None,
     absorptance_error: Annotated[
         float,
@@ -47,11 +44,10 @@ def command(
     ] = None,
     wind: Annotated[str, _site("WHERE", "Where the wind was measured: site or station.")] = "site",
     wind_height: Annotated[float, _site("M", "The anemometer's height above the ground.")] = 10.0,
-    column: options.Column = None,
+    columns: options.Column = None,
     decimal: options.Decimal = None,
     date_order: Annotated[
-        str | None,
-        Option(metavar="ORDER", help="ymd, dmy or mdy, if the dates are ambiguous.", rich_help_panel=MORE),
+        str | None, option("--date-order ORDER", "ymd, dmy or mdy, if the dates are ambiguous.", MORE)
     ] = None,
     config: options.CorrelationsConfig = None,
     correlations: options.Correlations = None,
@@ -63,28 +59,11 @@ def command(
         ep-convection rank synthetic_wall.csv --surface rendered_wall.toml --plot ranking.png
         ep-convection rank log.csv --surface roof.toml --latitude 47.9 --longitude 11.7 --time-zone 1
     """
+    keywords = {**locals(), "columns": options.headings(columns)}  # the parameters are named as `rank`'s are
+    del keywords["json"]
     from ...ranking.ranking import rank
 
-    result = rank(
-        data,
-        surface,
-        plot=plot,
-        only=only or (),
-        finish=finish,
-        wind=wind,
-        wind_height=wind_height,
-        terrain=terrain,
-        elevation=elevation,
-        columns=options.headings(column),
-        decimal=decimal,
-        time_zone=time_zone,
-        date_order=date_order,
-        config=config,
-        correlations=correlations,
-        latitude=latitude,
-        longitude=longitude,
-        absorptance_error=absorptance_error,
-    )
+    result = rank(**keywords)
     warn(result.warnings)
     if json:
         print_json(result)
@@ -95,14 +74,10 @@ def command(
 
 
 def _show(result: "RankResult") -> None:
-    first = result.ranking[0]
-    others = (
-        f"Rank at {other.absorptance:.2f}" for other in (first.less_absorptance, first.more_absorptance)
-    )
-    print(
-        f"RMS error of the {result.part}'s temperature in K, at an absorptance of {result.absorptance:.2f}\n"
-    )
-    columns = ("Rank", "Correlation", "Standing", "In sun", "95% interval", "Bias", "Dry nights", *others)
+    first, absorptance = result.ranking[0], result.absorptance
+    print(f"RMS error of the {result.part}'s temperature in K, at an absorptance of {absorptance:.2f}\n")
+    columns = ["Rank", "Correlation", "Standing", "In sun", "95% interval", "Bias", "Dry nights"]
+    columns += [f"Rank at {end.absorptance:.2f}" for end in (first.less_absorptance, first.more_absorptance)]
     print_table(columns, map(_row, result.ranking), text_columns=3)
     outside = [row for row in result.ranking if row.outside_range]
     if outside:

@@ -4,10 +4,10 @@ import calendar
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from .. import options
-from ..help import MORE
+from ..help import MORE, option
 from ..output import print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -18,14 +18,12 @@ _COLUMNS = ("Heat gain kWh/m²", "Heat loss kWh/m²", "Peak °C", "Below dew poi
 
 def command(
     roof: Annotated[Path, Argument(metavar="ROOF.toml", help="The roof's layers and finishes.")],
-    weather: Annotated[Path, Option("-w", "--weather", metavar="EPW", help="The weather file.")],
+    weather: Annotated[Path, option("-w --weather EPW", "The weather file.")],
     out: Annotated[
-        Path, Option("-d", "--output-directory", metavar="OUT", help="The folder for roof.csv and roof.png.")
+        Path, option("-d --output-directory OUT", "The folder for roof.csv and roof.png.")
     ] = Path(),
     condensation: options.Condensation = None,
-    steps: Annotated[
-        bool, Option("--steps", help="Also write every time step to roof_steps.csv.", rich_help_panel=MORE)
-    ] = False,
+    steps: Annotated[bool, option("--steps", "Also write every time step to roof_steps.csv.", MORE)] = False,
     config: options.CorrelationsConfig = None,
     correlations: options.Correlations = None,
     json: options.Json = False,
@@ -33,8 +31,8 @@ def command(
     """Compare the finishes of one roof, with no building model.
 
     Examples:
-    ep-convection roof bungalow_roof.toml -w phoenix.epw -d bungalow
-    ep-convection roof fibreboard_roof.toml -w miami.epw --condensation
+        ep-convection roof bungalow_roof.toml -w phoenix.epw -d bungalow
+        ep-convection roof fibreboard_roof.toml -w miami.epw --condensation
     """
     from ...roof.simulation import simulate_roof
 
