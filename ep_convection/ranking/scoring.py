@@ -38,13 +38,6 @@ _NO_SUN = (
 _POOR_FIT = (
     f"Even the first misses by over {_POOR_K:g} K, so the order may only show which h hides another error."
 )
-_CHECK_MEASURED = (
-    "Check the absorptance, the layers, the sensors, and that both irradiances are in the surface's plane."
-)
-_CHECK_ESTIMATED = (
-    "Check the absorptance, the layers, the sensors, the site, the surface's azimuth, and that nothing "
-    "shades it."
-)
 _UNTOLD = "These data cannot tell the correlations apart"
 
 
@@ -138,23 +131,25 @@ class RankResult(Tabular):
 def score(trials: Sequence[Trial], absorptances: Array, trusted: bool) -> tuple[list[Ranked], list[str]]:
     """Return a row for each trial, best first, and the names of those whose standing was lifted.
 
-    No law stands lower than one that fits less well. A log that is not `trusted` gives no standings.
+    A law is lifted to the best standing of any that fits less well. A log that is not `trusted` gives none.
     """
     trials = sorted(trials, key=lambda trial: trial.deciding.rms())
     errors = [trial.deciding for trial in trials]
     # Nights say nothing of the absorptance.
     sunny = trials[0].sunny is not None
+    # The shares that suit each law best, first of the absorptance alone and then of the estimates too.
     suited = [_best_shares(each, sunny, estimates=False) for each in errors]
     kindest = [_best_shares(each, sunny, estimates=True) for each in errors]
     less = _places(errors, absorptances, [(1.0, 0.0)] * len(errors))
     more = _places(errors, absorptances, [(0.0, 1.0)] * len(errors))
     at_best = _places(errors, absorptances, suited)
 
-    own = standings = [UNDECIDED] * len(errors)
+    standings, lifted = [UNDECIDED] * len(errors), []
     if trusted and errors[0].days.count >= FEWEST_DAYS:
         own = [_standing(*case, errors[0]) for case in zip(errors, suited, kindest, strict=True)]
-        standings = [BEST, *(min(own[place:], key=STANDINGS.index) for place in range(1, len(own)))]
-    lifted = [trials[place].name for place in range(1, len(own)) if standings[place] != own[place]]
+        own[0] = BEST
+        standings = [min(own[place:], key=STANDINGS.index) for place in range(len(own))]
+        lifted = [trial.name for place, trial in enumerate(trials) if standings[place] != own[place]]
     ranking = [
         Ranked(
             place + 1,
@@ -203,10 +198,13 @@ def _best_shares(errors: Errors, absorptance: bool, estimates: bool) -> Shares:
     """
     products = errors.products.sum(axis=0)
     values, vectors = np.linalg.eigh(products)
-    series = np.sqrt(np.maximum(values, 0.0))[:, None] * vectors.T  # short ones with the same products
+    # A few rows with the same products as the whole log's series give the same least squares.
+    series = np.sqrt(np.maximum(values, 0.0))[:, None] * vectors.T
     cases = []
-    for end in (1, 2):
-        free = [end] * absorptance + list(range(3, len(products))) * estimates
+    for end in (1, 2):  # the series of the least and of the most absorptance
+        free = [end] if absorptance else []
+        if estimates:
+            free += range(3, len(products))
         shares = np.zeros(len(products))
         if free:
             lowest = [0.0 if index == end else -1.0 for index in free]
@@ -231,13 +229,16 @@ def verdict(
 ) -> list[str]:
     """Say in sentences what a ranking does and does not show. `estimated` names columns."""
     first = ranking[0]
-    error = (first.sunny_rmse_k if sunny_days else first.night_rmse_k) or 0.0
-    miss = f"misses by {error:.2f} K {'in sun' if sunny_days else 'on dry nights'}"
+    if sunny_days:
+        error, where, count, periods = first.sunny_rmse_k or 0.0, "in sun", sunny_days, "sunny days"
+    else:
+        error, where, count, periods = first.night_rmse_k or 0.0, "on dry nights", nights, "dry nights"
+    miss = f"misses by {error:.2f} K {where}"
     said = [] if sunny_days else [_NO_SUN]
-    if (sunny_days or nights) < FEWEST_DAYS:
+    if count < FEWEST_DAYS:
         said.append(
-            f"{_UNTOLD}: it takes {FEWEST_DAYS} {'sunny days' if sunny_days else 'dry nights'}, and the log "
-            f"has {sunny_days or nights} that can be scored. Do not rely on the order."
+            f"{_UNTOLD}: it takes {FEWEST_DAYS} {periods}, and the log has {count} that can be scored. "
+            "Do not rely on the order."
         )
     elif len(ranking) == 1:
         said.append(f"{first.correlation} {miss}.")
@@ -250,11 +251,16 @@ def verdict(
         were = "was" if len(estimated) == 1 else "were"
         said.append(f"{' and '.join(estimated)} {were} estimated, and the standings allow for the error.")
     if error > _POOR_K:
-        said.append(f"{_POOR_FIT} {_CHECK_ESTIMATED if estimated else _CHECK_MEASURED}")
+        last = "and that both irradiances are in the surface's plane"
+        if estimated:
+            last = "the site, the surface's azimuth, and that nothing shades it"
+        said.append(f"{_POOR_FIT} Check the absorptance, the layers, the sensors, {last}.")
     return said
 
 
 def _others(ranking: Sequence[Ranked], lifted: Sequence[str], sunny: bool, estimated: bool) -> list[str]:
+    """Say which laws tie with the best, under which doubts, and how many are worse."""
+
     def named(standing: str) -> str:
         names = [row.correlation for row in ranking if row.standing == standing]
         return some_of([name for name in names if name not in lifted], _MOST_NAMED)
