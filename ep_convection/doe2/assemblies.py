@@ -18,6 +18,9 @@ from .placement import ABSORPTANCE, EMITTANCE, ROUGHNESS
 from .reader import BdlModel
 from .syntax import Token
 
+#: Each piece of a surface, with its area (m²) after multipliers. A window's second piece is its frame.
+Pieces = Sequence[tuple[Element, float]]
+
 
 @dataclass(frozen=True)
 class _Keyword:
@@ -66,8 +69,7 @@ class _NoGlass(_Missing):
 class Assembly:
     """What one surface is made of."""
 
-    #: Each piece, with its area (m²) after multipliers. A window's second piece is its frame.
-    pieces: Sequence[tuple[Element, float]]
+    pieces: Pieces
     #: A name from `ROUGHNESS_NAMES`. Unlike the surface's own, it is also known for a library's construction.
     roughness: str
 

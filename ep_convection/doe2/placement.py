@@ -328,16 +328,12 @@ def _outline(node: BdlNode) -> list[Corner]:
     if shape == "POLYGON" or (not shape and node.token("POLYGON")):
         corners = _polygon(node)
         return corners[::-1] if _signed_area(corners) < 0 else corners  # AZIMUTH and TILT say how it faces
-    if (
-        command == "EXTERIOR-WALL"
-        and space
-        and node.word("LOCATION") in _LIDS
-        and space.word("SHAPE") == "POLYGON"
-    ):
+    location = node.word("LOCATION") if command == "EXTERIOR-WALL" else ""
+    if space and location in _LIDS and space.word("SHAPE") == "POLYGON":
         sized = [key for key in ("WIDTH", "HEIGHT") if key in node.given and node.token(key)]
         if len(sized) < 2:
             plan = _plan(node, space)
-            return plan if node.word("LOCATION") == "TOP" else [(y, x) for x, y in (plan[0], *plan[:0:-1])]
+            return plan if location == "TOP" else [(y, x) for x, y in (plan[0], *plan[:0:-1])]
         node.assume("WIDTH and HEIGHT were taken to replace the space's POLYGON at TOP or BOTTOM")
     return _rectangle(node.number("WIDTH", low=0), node.number("HEIGHT", low=0))
 

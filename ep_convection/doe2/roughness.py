@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
+from itertools import count
 from pathlib import Path
 
 from ..correlations.inputs import ROUGHNESS_NAMES, roughness_class
@@ -17,7 +18,7 @@ from ..geometry.surface import Surface
 from ..roof.conduction import Layer
 from ..roof.envelope import INDOOR_TEMP_C, Element, Envelope, Flow, Job
 from ..selection.assign import Assignment
-from .assemblies import Assemblies
+from .assemblies import Assemblies, Pieces
 from .document import BdlNode
 from .edits import Edit, Embedding, adjustable, edited, set_value, set_values
 from .expressions import NUMBER
@@ -47,16 +48,16 @@ def embed_roughness(
 
     `wind` is the key of `WINDS` that DOE-2's formula is taken to use.
     """
-    envelope = Envelope(weather)
+    envelope, assemblies = Envelope(weather), Assemblies(model, library)
     items, warnings = adjustable(model, assignments)
-    items, unknown = _with_known_finish(model, items)
+    pieces, unknown = _pieces(model, assemblies, items)
+    items = [item for item in items if item.surface in pieces]
     warnings += [*unknown, *envelope.warnings]
     if not items:
         return Embedding(
             warnings=[*warnings, "No ROUGHNESS was fitted: no surface needs or can take a new one."]
         )
-    assemblies = Assemblies(model, library)
-    solve = partial(_solve, model, assemblies, envelope)
+    solve = partial(_solve, model, pieces, envelope)
     trials = solve(dict.fromkeys(items, CODES), wind)
     codes, held = _choose(model, trials)
     edits, clones = _write_codes(model, codes)
@@ -71,7 +72,7 @@ def embed_roughness(
     other = next(name for name in WINDS if name != wind)
     before_and_after = {item: (trials[item.surface].present, codes[item.surface]) for item in items}
     glazed = [item for item in assignments if item.surface.glazed and not is_native(item)]
-    windows = {item: CODES[-1:] for item in glazed if item.surface in assemblies.found}  # glass has code 6
+    windows = {item: CODES[-1:] for item in glazed if item.surface in pieces}  # glass has code 6
     windows_kwh = sum(trial.effect_kwh for trial in solve(windows, wind).values())
     worth = _Worth(
         doe2_wind=wind,
@@ -190,7 +191,7 @@ def captured(fitted: Iterable[tuple[Trial, int]], unreached_kwh: float = 0.0) ->
 
 def _solve(
     model: BdlModel,
-    assemblies: Assemblies,
+    pieces: Mapping[Surface, Pieces],
     envelope: Envelope,
     codes: Mapping[Assignment, Sequence[int]],
     wind: str,
@@ -198,52 +199,43 @@ def _solve(
     """Solve each surface under its correlation, and under DOE-2's formula at each of its `codes`."""
     jobs: dict[tuple[Surface, int | None], list[tuple[Job, float]]] = {}
     for item, tried in codes.items():
-        pieces = _pieces(model, assemblies, item.surface)
+        name, own = item.surface.name, pieces[item.surface]
         bindings = {code: bind_film(item, model, wind, ROUGHNESS_NAMES[code - 1]) for code in tried}
         for code, binding in ((None, bind_selected(item, model, wind)), *bindings.items()):
-            jobs[item.surface, code] = [(Job(item.surface.name, e, binding), area) for e, area in pieces]
+            jobs[item.surface, code] = [(Job(name, element, binding), area) for element, area in own]
     try:
-        flows = envelope.solve(job for pieces in jobs.values() for job, _ in pieces)
+        flows = envelope.solve(job for group in jobs.values() for job, _ in group)
     except SimulationError as error:
         raise InputError(f"{model.document.source.path}: no ROUGHNESS can be fitted. {error}") from None
-    heat = {key: Heat.of([(flows[job], area) for job, area in pieces]) for key, pieces in jobs.items()}
+    heat = {key: Heat.of([(flows[job], area) for job, area in group]) for key, group in jobs.items()}
     trials = {}
     for item, tried in codes.items():
-        by_code = {code: heat[item.surface, code] for code in tried}
-        trials[item.surface] = Trial(
-            roughness_class(item.surface.roughness), heat[item.surface, None], by_code
-        )
+        surface = item.surface
+        by_code = {code: heat[surface, code] for code in tried}
+        trials[surface] = Trial(roughness_class(surface.roughness), heat[surface, None], by_code)
     return trials
 
 
-def _pieces(model: BdlModel, assemblies: Assemblies, surface: Surface) -> Sequence[tuple[Element, float]]:
-    """Return a surface's pieces with their areas (m²), or a nominal one if its layers are unknown."""
-    if surface in assemblies.found:
-        return assemblies.found[surface].pieces
-    layers = (Layer(1.0 / NOMINAL_CONDUCTANCE),)
-    element = Element(layers, *_finish(model, surface), surface.tilt, surface.azimuth)
-    return [(element, assemblies.areas[surface])]
+def _pieces(
+    model: BdlModel, assemblies: Assemblies, items: Sequence[Assignment]
+) -> tuple[dict[Surface, Pieces], list[str]]:
+    """Return the pieces of each surface that can be solved, and warnings about the `items` that cannot.
 
-
-def _finish(model: BdlModel, surface: Surface) -> tuple[float, float]:
-    """Return an opaque surface's solar absorptance and its emittance."""
-    return (
-        model.constructions[surface].number("ABSORPTANCE", ABSORPTANCE, 0, 1),
-        model.nodes[surface].number("OUTSIDE-EMISS", EMITTANCE, 0, 1),
-    )
-
-
-def _with_known_finish(model: BdlModel, items: Sequence[Assignment]) -> tuple[list[Assignment], list[str]]:
-    """Return the surfaces whose `_finish` can be resolved, and warnings about the others."""
-    known, faults = [], {}
-    for item in items:
+    An item whose layers are unknown gets nominal ones. It still needs its absorptance and its emittance.
+    """
+    pieces = {surface: assembly.pieces for surface, assembly in assemblies.found.items()}
+    faults, layers = {}, (Layer(1.0 / NOMINAL_CONDUCTANCE),)
+    for surface in (item.surface for item in items):
         try:
-            _finish(model, item.surface)
-            known.append(item)
+            absorptance = model.constructions[surface].number("ABSORPTANCE", ABSORPTANCE, 0, 1)
+            emittance = model.nodes[surface].number("OUTSIDE-EMISS", EMITTANCE, 0, 1)
         except InputError as error:
-            faults[model.nodes[item.surface]] = error
-    sentence = "These surfaces were not fitted, and keep their ROUGHNESS: {}."
-    return known, warnings_by_cause(sentence, faults)
+            faults[model.nodes[surface]] = error
+            pieces.pop(surface, None)
+        else:
+            nominal = Element(layers, absorptance, emittance, surface.tilt, surface.azimuth)
+            pieces.setdefault(surface, [(nominal, assemblies.areas[surface])])
+    return pieces, warnings_by_cause("These surfaces were not fitted, and keep their ROUGHNESS: {}.", faults)
 
 
 def _choose(model: BdlModel, trials: Mapping[Surface, Trial]) -> tuple[dict[Surface, int], list[str]]:
@@ -358,10 +350,11 @@ def _write_codes(model: BdlModel, codes: Mapping[Surface, int]) -> tuple[list[Ed
 
 def _new_name(name: str, code: int, taken: set[str]) -> str:
     """Return an unused name for a construction's copy, and add it to the names that are taken."""
-    suffix, number = f" R{code}", 1
-    while (new := name[: _LONGEST_NAME - len(suffix)] + suffix).upper() in taken:
-        number += 1
-        suffix = f" R{code}-{number}"
+    for number in count(1):
+        suffix = f" R{code}" if number == 1 else f" R{code}-{number}"
+        new = name[: _LONGEST_NAME - len(suffix)] + suffix
+        if new.upper() not in taken:
+            break
     taken.add(new.upper())
     return new
 
