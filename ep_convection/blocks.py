@@ -10,7 +10,7 @@ from .files import Text
 
 BEGIN, END = "BEGIN ep-convection block", "END ep-convection block"
 
-_LINE_END = re.compile(r"\r\n|\n|\r")
+LINE_END = re.compile(r"\r\n|\n|\r")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def split_block(source: Text, comment: str, path: Path) -> Split:
     if not marks:
         return Split(source)
     if [mark["name"].casefold() for mark in marks] != [BEGIN.casefold(), END.casefold()]:
-        numbers = ", ".join(str(len(_LINE_END.findall(text, 0, mark.start())) + 1) for mark in marks)
+        numbers = ", ".join(str(len(LINE_END.findall(text, 0, mark.start())) + 1) for mark in marks)
         raise InputError(
             f"{path}: the marks of the ep-convection block do not pair up (line {numbers}). Leave one line "
             f"'{comment} {BEGIN}' above the block and one line '{comment} {END}' below it."
@@ -46,7 +46,7 @@ def split_block(source: Text, comment: str, path: Path) -> Split:
     before = text[: begin.start()]
     if not end["end"]:  # The file had no final line end, so the one above the block came with the block.
         before = before.removesuffix("\n").removesuffix("\r")
-    lines = tuple(_LINE_END.split(text[begin.end() : end.start()])[:-1])
+    lines = tuple(LINE_END.split(text[begin.end() : end.start()])[:-1])
     return Split(replace(source, text=before + text[end.end() :]), lines, len(before))
 
 
@@ -78,7 +78,7 @@ def add_block(
 def find_marks(text: str, comment: str) -> list[re.Match[str]]:
     """Return each line that begins or ends a block, with its line end."""
     line = re.compile(
-        rf"[ \t]*{re.escape(comment)}[ \t]*(?P<name>{BEGIN}|{END})[ \t]*(?P<end>{_LINE_END.pattern}|\Z)", re.I
+        rf"[ \t]*{re.escape(comment)}[ \t]*(?P<name>{BEGIN}|{END})[ \t]*(?P<end>{LINE_END.pattern}|\Z)", re.I
     )
     marks = []
     for hit in re.finditer("-convection block", text, re.I):

@@ -3,12 +3,12 @@
 All of them include radiation, which is taken out.
 """
 
+from ..constants import KNOT
 from . import builtin, mowitt
 from .entry import STATION_WIND, SURFACE_WIND, Basis, Correlation, Part
 from .smith import reviewed
 
 RADIATION = 5.11  # W/m²K, from Yazdanian and Klems
-KNOT = 1852.0 / 3600.0  # m/s
 
 Six = tuple[float, float, float, float, float, float]
 

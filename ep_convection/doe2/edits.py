@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..blocks import line_end
+from ..blocks import LINE_END, line_end
 from ..errors import InputError
 from ..files import sha256
 from ..selection.assign import Assignment
@@ -19,7 +19,7 @@ from ..selection.options import ConvectionSelection
 from .document import BdlNode
 from .film import LOCAL, is_native
 from .reader import BdlModel, is_above_ground, listed
-from .syntax import COLUMNS, LINE_END, BdlStatement, Source
+from .syntax import COLUMNS, BdlStatement, Source
 
 _FORMAT = "1"
 _MARK = "$ ep-convection edit"

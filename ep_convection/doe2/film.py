@@ -8,7 +8,7 @@ Walton's, of which Eq. 6 is the case of a warm, level roof. Parameters and their
 import math
 from dataclasses import replace
 
-from ..constants import BTU_CONDUCTANCE
+from ..constants import BTU_CONDUCTANCE, KNOT
 from ..correlations.builtin import natural
 from ..correlations.entry import SURFACE_WIND, Correlation, Part
 from ..correlations.gartland import CITATION
@@ -19,8 +19,6 @@ from ..selection.assign import Assignment
 from ..selection.binding import Binding, bind
 from ..selection.values import check_choice
 from .reader import BdlModel
-
-KNOT = 1852.0 / 3600.0  # m/s
 
 LOCAL, STATION = "local", "station"
 #: The winds that DOE-2's formula may be taken to use. The sources disagree, and the Dictionary says local.

@@ -25,14 +25,14 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from ..constants import KELVIN
+from ..constants import KELVIN, KNOT
 from ..correlations.inputs import incidence_angle
 from ..exporting import Assign, Comparison, Expression, If, Operation, Statement, translate
 from ..geometry.surface import Surface
 from ..selection.assign import Assignment
 from ..selection.binding import Binding, bind
 from .edits import Edit, Embedding, adjustable, escape, set_values
-from .film import FILM, KNOT, follows_film, knots_for
+from .film import FILM, follows_film, knots_for
 from .reader import BdlModel, listed
 
 LABEL = "EXPERIMENTAL: these input functions have not been run in DOE-2."

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
 
+from ..blocks import LINE_END
 from ..errors import InputError, flag
 from ..files import decode, read_bytes
 from .document import BdlDocument, BdlNode
-from .syntax import COLUMNS, COMMANDS, LINE_END, Source
+from .syntax import COLUMNS, COMMANDS, Source
 
 #: The commands that are looked up.
 _LOOKED_UP = ("MATERIAL", "LAYERS", "CONSTRUCTION", "GLASS-TYPE")

@@ -216,11 +216,6 @@ class BdlModel:
         return warnings
 
 
-def read_model(source: Source) -> BdlModel:
-    """Read a model."""
-    return BdlModel(source)
-
-
 def listed(nodes: Sequence[BdlNode], most: int = 3) -> str:
     """Name the first few of some objects, with their lines."""
     return some_of([f"'{n.name}' (line {n.line})" if n.name else f"line {n.line}" for n in nodes], most)

@@ -66,7 +66,7 @@ def embed_roughness(
         "The ROUGHNESS fit uses DOE-2's published film formula. The model has not been run in DOE-2."
     )
 
-    def outcome(found: Mapping[Surface, Trial], unreached_kwh: float = 0.0) -> float | None:
+    def outcome(found: Mapping[Surface, CodeTrial], unreached_kwh: float = 0.0) -> float | None:
         return captured(((trial, codes[surface]) for surface, trial in found.items()), unreached_kwh)
 
     other = next(name for name in WINDS if name != wind)
@@ -123,7 +123,7 @@ class Heat:
 
 
 @dataclass(frozen=True)
-class Trial:
+class CodeTrial:
     """One surface under its correlation, and under the film formula by code."""
 
     present: int
@@ -141,7 +141,7 @@ class Trial:
         return self.miss_kwh(self.present)
 
 
-def best_code(trials: Sequence[Trial], among: Iterable[int] = CODES) -> int:
+def best_code(trials: Sequence[CodeTrial], among: Iterable[int] = CODES) -> int:
     """Return the best code `among` some for these surfaces, or the present one if that gains little."""
     present = trials[0].present
     misses = {code: sum(trial.miss_kwh(code) for trial in trials) for code in (present, *among)}
@@ -149,7 +149,7 @@ def best_code(trials: Sequence[Trial], among: Iterable[int] = CODES) -> int:
     return best if misses[present] - misses[best] > _material_kwh(trials) else present
 
 
-def best_codes(trials: Sequence[Trial]) -> list[int]:
+def best_codes(trials: Sequence[CodeTrial]) -> list[int]:
     """Return a code for each surface of one construction.
 
     Each starts with its own best. Codes that gain too little for a clone are then dropped, one by one.
@@ -170,13 +170,13 @@ def best_codes(trials: Sequence[Trial]) -> list[int]:
     return codes
 
 
-def _material_kwh(trials: Sequence[Trial]) -> float:
+def _material_kwh(trials: Sequence[CodeTrial]) -> float:
     """Return how much of the miss a new code must remove on these surfaces."""
     effect = sum(trial.effect_kwh for trial in trials)
     return max(LEAST_CAPTURE * effect, LEAST_SHARE * sum(trial.wanted.total_kwh for trial in trials))
 
 
-def captured(fitted: Iterable[tuple[Trial, int]], unreached_kwh: float = 0.0) -> float | None:
+def captured(fitted: Iterable[tuple[CodeTrial, int]], unreached_kwh: float = 0.0) -> float | None:
     """Return the share of the correlations' effect that some codes capture, or None if there is no effect.
 
     It is 1 for an exact match, and below 0 for codes that miss by more than the present ones.
@@ -195,7 +195,7 @@ def _solve(
     envelope: Envelope,
     codes: Mapping[Assignment, Sequence[int]],
     wind: str,
-) -> dict[Surface, Trial]:
+) -> dict[Surface, CodeTrial]:
     """Solve each surface under its correlation, and under DOE-2's formula at each of its `codes`."""
     jobs: dict[tuple[Surface, int | None], list[tuple[Job, float]]] = {}
     for item, tried in codes.items():
@@ -212,7 +212,7 @@ def _solve(
     for item, tried in codes.items():
         surface = item.surface
         by_code = {code: heat[surface, code] for code in tried}
-        trials[surface] = Trial(roughness_class(surface.roughness), heat[surface, None], by_code)
+        trials[surface] = CodeTrial(roughness_class(surface.roughness), heat[surface, None], by_code)
     return trials
 
 
@@ -238,7 +238,7 @@ def _pieces(
     return pieces, warnings_by_cause("These surfaces were not fitted, and keep their ROUGHNESS: {}.", faults)
 
 
-def _choose(model: BdlModel, trials: Mapping[Surface, Trial]) -> tuple[dict[Surface, int], list[str]]:
+def _choose(model: BdlModel, trials: Mapping[Surface, CodeTrial]) -> tuple[dict[Surface, int], list[str]]:
     """Return the code of every surface that has one, and warnings about those that a PARAMETER holds."""
     codes = {surface: roughness_class(surface.roughness) for surface in model.constructions}
     warnings = []
@@ -406,7 +406,7 @@ class _Worth:
         yield text
 
 
-def _assumed(assemblies: Assemblies, trials: Mapping[Surface, Trial]) -> list[str]:
+def _assumed(assemblies: Assemblies, trials: Mapping[Surface, CodeTrial]) -> list[str]:
     lacking = [surface for surface in trials if surface in assemblies.missing]
     if not lacking:
         return []
@@ -446,7 +446,7 @@ class SurfaceFit:
     assumed_layers: bool = False
 
 
-def _surface_fit(item: Assignment, trial: Trial | None, code: int, assumed: bool) -> SurfaceFit:
+def _surface_fit(item: Assignment, trial: CodeTrial | None, code: int, assumed: bool) -> SurfaceFit:
     assert item.correlation
     before = roughness_class(item.surface.roughness)
     fit = SurfaceFit(item.surface.name, item.correlation.name, before, code)
@@ -469,11 +469,11 @@ def _surface_fit(item: Assignment, trial: Trial | None, code: int, assumed: bool
 def _rows(
     model: BdlModel,
     items: Sequence[Assignment],
-    trials: Mapping[Surface, Trial],
+    trials: Mapping[Surface, CodeTrial],
     codes: Mapping[Surface, int],
 ) -> Iterator[list[str]]:
     """Yield a row for each construction, correlation and new code."""
-    groups: dict[tuple[str, str, int], list[Trial]] = defaultdict(list)
+    groups: dict[tuple[str, str, int], list[CodeTrial]] = defaultdict(list)
     for item in items:
         assert item.correlation
         key = model.constructions[item.surface].name, item.correlation.name, codes[item.surface]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from ..blocks import LINE_END
 from ..errors import InputError
 
 #: Commands that say what a surface is made of, or hold values for expressions. They place nothing.
@@ -63,7 +64,6 @@ _NEVER_KEYWORDS = ("EXTERIOR-WALL", "E-W", "ROOF", "WINDOW", "DOOR", "BUILDING-S
 _PROGRAMS_OF_21E = ("LOADS", "SYSTEMS", "PLANT", "ECONOMICS")
 
 COLUMNS = 80  # BDL reads no further
-LINE_END = re.compile(r"\r\n|\n|\r")
 #: A comment from column 1 takes the whole line. Any other ends at the next $, unless that starts a price.
 COMMENT = r"(?<![^\r\n])\$[^\r\n]*|\$(?:[^$\r\n]|\$(?=[\d/]))*\$?"
 _TOKEN = re.compile(

@@ -31,7 +31,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "docs"))
 
 from doc_tables import table
 
-from ep_convection.doe2.reader import BdlModel, read_model
+from ep_convection.doe2.reader import BdlModel
 from ep_convection.doe2.syntax import Source
 from ep_convection.doe2.tags import tag_model
 from ep_convection.errors import InputError
@@ -106,7 +106,7 @@ def check(source: Source, counts: Counter[str]) -> Iterator[str]:
     """Count one model, and yield why it or a part of it was not read."""
     counts["Models"] += 1
     try:
-        model = read_model(source)
+        model = BdlModel(source)
         counts["Surfaces"] += len(tag_model(source.path, select()).assignments)
     except InputError as error:
         counts["Refused"] += 1

@@ -16,7 +16,7 @@ from pyenergyplus import dataset
 from ep_convection.correlations.inputs import ROUGHNESS_NAMES, roughness_class
 from ep_convection.correlations.registry import REGISTRY
 from ep_convection.doe2.film import is_native
-from ep_convection.doe2.roughness import CODES, Heat, Trial, best_codes, captured
+from ep_convection.doe2.roughness import CODES, CodeTrial, Heat, best_codes, captured
 from ep_convection.energyplus.model.document import read_model
 from ep_convection.energyplus.planning.plan import make_plan
 from ep_convection.energyplus.simulation.entry import run
@@ -41,14 +41,14 @@ CONSTRUCTIONS = {
 def fit_store(weather: Path, name: str) -> tuple[dict[str, int], float]:
     """Fit the store's opaque surfaces to the set `name`. Return their codes, and the share captured."""
     plan, envelope = make_plan(read_model(MODEL), select(set=name, window="doe2")), Envelope(weather)
-    trials: dict[str, dict[str, Trial]] = {}
+    trials: dict[str, dict[str, CodeTrial]] = {}
     for item in (item for item in plan.assignments if not is_native(item)):
         surface = item.surface
         element = Element(*CONSTRUCTIONS[surface.construction], 0.9, surface.tilt, surface.azimuth)
         coded = (replace(item, correlation=REGISTRY["doe2"], roughness=rough) for rough in ROUGHNESS_NAMES)
         jobs = [Job(surface.name, element, bind(one, plan.site)) for one in (item, *coded)]
         wanted, *by_code = (Heat.of([(flow, item.exposed_area)]) for flow in envelope.solve(jobs).values())
-        trial = Trial(roughness_class(surface.roughness), wanted, dict(zip(CODES, by_code, strict=True)))
+        trial = CodeTrial(roughness_class(surface.roughness), wanted, dict(zip(CODES, by_code, strict=True)))
         trials.setdefault(surface.construction, {})[surface.name] = trial
     fitted = {
         surface: (trial, code)

@@ -13,7 +13,7 @@ from support.roofs import days_of, made_weather
 import ep_convection
 from ep_convection.correlations.inputs import ROUGHNESS_NAMES
 from ep_convection.doe2.film import film
-from ep_convection.doe2.roughness import Heat, Trial, best_codes
+from ep_convection.doe2.roughness import CodeTrial, Heat, best_codes
 from ep_convection.doe2.tags import tag_model, untag_model
 from ep_convection.errors import InputError
 from ep_convection.files import sha256
@@ -127,7 +127,9 @@ def test_the_code_and_its_capture_follow_from_the_heat_balance(tmp_path, wind):
 
 def test_a_code_or_a_clone_must_gain_materially():
     def trial(size, *misses):
-        return Trial(3, Heat(size, 0), {code: Heat(size + miss, 0) for code, miss in enumerate(misses, 1)})
+        return CodeTrial(
+            3, Heat(size, 0), {code: Heat(size + miss, 0) for code, miss in enumerate(misses, 1)}
+        )
 
     assert best_codes([trial(1000, 90, 70, 50, 40, 45, 48)]) == [4]
     assert best_codes([trial(1000, 90, 70, 50, 46, 47, 48)]) == [3]  # under a tenth of the effect

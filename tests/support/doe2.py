@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ep_convection.doe2.reader import read_model
+from ep_convection.doe2.reader import BdlModel
 from ep_convection.doe2.syntax import Source
 from ep_convection.files import read_text
 from support import EXAMPLES, ROOT
@@ -23,8 +23,8 @@ needs_office = pytest.mark.skipif(not OFFICE.exists(), reason="office.inp is not
 def model_of(source):
     """Read a file, or BDL text."""
     if isinstance(source, Path):
-        return read_model(Source(source, read_text(source, "model").text))
-    return read_model(Source(Path("test.inp"), source))
+        return BdlModel(Source(source, read_text(source, "model").text))
+    return BdlModel(Source(Path("test.inp"), source))
 
 
 def surfaces_of(source):
