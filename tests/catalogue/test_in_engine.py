@@ -4,7 +4,7 @@ import math
 
 import pytest
 from support import bare_engine
-from support.models import HEIGHT, box, design_day, h_and_temperature
+from support.models import HEIGHT, box, design_day, h_and_temperature, surface_text
 
 from ep_convection import run
 from ep_convection.catalogue.evaluation import evaluate
@@ -69,8 +69,7 @@ def test_emmel_equals_the_engine_in_the_lee(tmp_path):
     model = box(
         tmp_path / "box.idf",
         *days,
-        "BuildingSurface:Detailed, Ramp, Wall, Board, Box, , Outdoors, , SunExposed, WindExposed, , 4, "
-        "0, 0, 6.2, 5, 0, 6.2, 5, 5, 5.8, 0, 5, 5.8;",
+        surface_text("Ramp", "Wall", "Board", "Box", [(0, 0, 6.2), (5, 0, 6.2), (5, 5, 5.8), (0, 5, 5.8)]),
         "SurfaceConvectionAlgorithm:Outside, AdaptiveConvectionAlgorithm;",
         "SurfaceConvectionAlgorithm:Outside:AdaptiveModelSelections, Chosen, EmmelVertical;",
     )
