@@ -117,7 +117,7 @@ def rank(
 
     site = Site(*TERRAINS[roof.terrain], lapse_rate=0.0)  # the logged air is that at the surface
     station = Station(site, wind == "site", height, place.elevation if place else elevation or 0.0, place)
-    if place is None:  # without the sun's position, any zone will do for a clock that is never put forward
+    if place is None:  # without the sun's position, any zone will do for a clock without summer time
         time_zone = time_zone or 0.0
     table = read_table(Path(data), columns or {}, decimal, time_zone, date_order)
     need_direction = _need_direction(table, roof, entries, site)
@@ -348,7 +348,7 @@ def _plot(result: RankResult, readings: Readings, laws: Mapping[str, Correlation
                 sun.plot(
                     other.rmse_k, place, marker, color="0.3", markersize=4, fillstyle="none", label=label
                 )
-        names = [row.correlation + " *" * bool(row.outside_range) for row in rows]
+        names = [f"{row.correlation} *" if row.outside_range else row.correlation for row in rows]
         sun.set_yticks(range(len(rows)), names, fontsize=8)
         sun.set_ylim(len(rows) - 0.4, -0.6)
         sun.set_title(
@@ -375,6 +375,7 @@ def _draw_days(axes: "Axes", result: RankResult, readings: Readings, laws: Mappi
 
     rows = readings.log.rows
     day = (np.floor(readings.days) - np.floor(readings.days[0])).astype(int)
+    # Each scored row counts a little, so that a log without sun shows its fullest days.
     weight = np.where(readings.scored, rows["solar_w_m2"] + 1.0, 0.0)
     last = np.convolve(np.bincount(day, weight), np.ones(_DAYS_SHOWN)).argmax()
     shown = (day > last - _DAYS_SHOWN) & (day <= last)
@@ -382,6 +383,7 @@ def _draw_days(axes: "Axes", result: RankResult, readings: Readings, laws: Mappi
     after_gap = np.flatnonzero(np.diff(readings.log.seconds[shown]) > 3.0 * readings.log.step) + 1
 
     def draw(values: np.ndarray, label: str, colour: str, width: float) -> None:
+        """Draw a line that breaks at each gap."""
         broken = np.insert(times, after_gap, times[after_gap]), np.insert(values[shown], after_gap, np.nan)
         axes.plot(*broken, label=label, color=colour, linewidth=width)
 

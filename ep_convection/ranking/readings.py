@@ -175,21 +175,25 @@ def pieces(readings: Readings) -> Iterator[Piece]:
     longest = min(3600.0 / roof.steps_per_hour, _SOLVER_STEP)
 
     def at(ends: Array, column: "pd.Series | Array") -> Array:
+        """Interpolate a column to these times (s), across its blanks."""
         values = np.asarray(column)
         known = ~np.isnan(values)
-        return np.interp(ends, *((seconds, values) if known.all() else (seconds[known], values[known])))
+        if known.all():  # spares two copies of a long log
+            return np.interp(ends, seconds, values)
+        return np.interp(ends, seconds[known], values[known])
 
     for first in range(0, len(rows), PIECE_ROWS):
+        # The piece's own rows start at `first` and its warm-up at `lead`, from which its records are counted.
         lead = int(np.searchsorted(seconds, seconds[first] - warm_up_days(grid) * DAY))
         part = slice(lead, first + PIECE_ROWS)
-        inside = [
+        spans = [
             (max(start, lead) - lead, min(stop, part.stop) - lead)
             for start, stop in readings.spans
             if start < part.stop and stop > first
         ]
-        if not inside:
+        if not spans:
             continue
-        climate, ends, last = _steps(seconds[part], inside, longest)
+        climate, ends, step_of_row = _steps(seconds[part], spans, longest)
         climate["t_air"], climate["t_dew"] = at(ends, rows["t_air_c"]), at(ends, t_dew)
         climate["sun"], climate["sky"] = at(ends, rows[SOLAR]), at(ends, rows[LONGWAVE])
         climate["wind"] = at(ends, rows["wind_m_s"]) / station.wind_ratio
@@ -198,13 +202,13 @@ def pieces(readings: Readings) -> Iterator[Piece]:
             behind = at(ends, rows["t_back_c"])
         else:
             behind = np.array(roof.indoor_temp_c)[months[part] - 1][climate["record"]]
-        order, counted = _order(climate, ends, [(last[a], last[b - 1] + 1) for a, b in inside], grid)
+        step_spans = [np.arange(step_of_row[start], step_of_row[stop - 1] + 1) for start, stop in spans]
+        order, counted = _order(climate, ends, step_spans, grid)
         when = _namer(rows["time"].iloc[part])
         exposure = Exposure(climate, behind, directions[part] % 360.0, months[part], order, counted, when)
-        kept = np.flatnonzero(last >= 0)
-        kept = kept[kept >= first - lead]
+        own = first + np.flatnonzero(step_of_row[first - lead :] >= 0)
         errors = {_FIELDS[name]: at(ends, each.error) for name, each in readings.radiation.estimates.items()}
-        yield Piece(exposure, kept + lead, last[kept], errors)
+        yield Piece(exposure, own, step_of_row[own - lead], errors)
 
 
 def _namer(times: pd.Series) -> Callable[[int], str]:
@@ -231,14 +235,11 @@ def _steps(
     return climate, ends, np.where(counts > 0, last, -1)
 
 
-def _order(
-    climate: np.ndarray, ends: Array, spans: list[tuple[int, int]], grid: Grid
-) -> tuple[np.ndarray, Mask]:
+def _order(climate: np.ndarray, ends: Array, spans: list[np.ndarray], grid: Grid) -> tuple[np.ndarray, Mask]:
     """Return the steps to run, and which of them count. Each span's first day is repeated as a warm-up."""
     order, counted = [], []
-    for start, stop in spans:
-        steps = np.arange(start, stop)
-        first_day = steps[ends[steps] < ends[start] + DAY]
+    for steps in spans:
+        first_day = steps[ends[steps] < ends[steps[0]] + DAY]
         repeats = math.ceil(warm_up_days(grid) * DAY / climate["seconds"][first_day].sum())
         order += [np.tile(first_day, repeats), steps]
         counted += [np.zeros(repeats * len(first_day), dtype=bool), np.ones(len(steps), dtype=bool)]

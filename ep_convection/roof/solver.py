@@ -1,6 +1,6 @@
 """The model of one surface of any tilt: its compiled loop over time, and setting that loop up.
 
-The solver is driven by an `Exposure`. `solve` makes one of a weather file, and `ranking` of a log.
+The solver is driven by an `Exposure`. `weather_exposure` makes one of a weather file, and `rank` of a log.
 """
 
 import math
@@ -56,8 +56,8 @@ _T_SURFACE, _T_AIR, _WIND, _PRESSURE, _HUMIDITY = (
 #: would not converge: several correlations jump where the roof passes the air's temperature.
 _CORRECTIONS = 1
 _TOLERANCE_K = 0.01  # of Newton's last change, which leaves 1e-5 W/m² of radiation unaccounted for
-_WARM_UP_DAYS = 7
-_WARM_UP_TIME_CONSTANTS = 8
+#: A warm-up lasts for this many of the layers' time constants, and in a weather file for at least these days.
+_WARM_UP_TIME_CONSTANTS, _WARM_UP_DAYS = 8, 7
 CALM_OUTSIDE_RESISTANCE = 0.2  # m²K/W
 
 

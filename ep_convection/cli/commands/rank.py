@@ -100,7 +100,7 @@ def _row(row: "Ranked") -> list[str]:
 
     return [
         str(row.rank),
-        row.correlation + " *" * bool(row.outside_range),
+        f"{row.correlation} *" if row.outside_range else row.correlation,
         row.standing,
         figure(row.sunny_rmse_k),
         " to ".join(map(figure, row.sunny_interval_k or ())),
