@@ -1,7 +1,8 @@
 """Compiling plain Python functions with numba, through a disk cache. Any thread may call this.
 
 `cache` names and stores what is compiled, `jit` compiles it, and `machine_code` spares later processes the
-loading of numba.
+loading of numba. `c_caller` and `array_at` let compiled code reach C functions and arrays by their addresses.
+They have no meaning in Python: `jit` gives them one, so that a module can use them without loading numba.
 """
 
 import ctypes
@@ -9,9 +10,9 @@ import functools
 import logging
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
@@ -20,7 +21,6 @@ from ..correlations.identity import FunctionLaw, agree, grid, h_on_grid
 from ..correlations.inputs import SLOT_COUNT, SLOTS, input_rows
 from . import cache
 from .cache import Unit
-from .pointers import c_caller
 
 _Argument = TypeVar("_Argument")
 _Result = TypeVar("_Result")
@@ -28,14 +28,39 @@ _Result = TypeVar("_Result")
 #: The environment variable that switches our shortcuts off, and leaves plain numba and ctypes.
 PLAIN_VARIABLE = "EP_CONVECTION_PLAIN"
 NOTICE = "Compiling for this computer. This takes some seconds, and later runs skip it."
-#: At how many points of the grid each run holds a built-in law to its Python form. The tests take them all.
+#: At how many points of the grid each run compares a built-in law with its Python form. Tests take all.
 _BUILT_IN_POINTS = 4
 
 _CorrelationPointer = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double))
 _StepPointer = ctypes.CFUNCTYPE(None, ctypes.c_ssize_t)
-_call_with_pointer = c_caller("float64", "intp")
 _LOCK = threading.RLock()
 _first_notice = threading.Lock()
+#: The objects that keep compiled code in memory. Every address thus holds until the process ends.
+_owners: list[object] = []
+
+#: The name of a numba type. A pointer is an "intp".
+CType = Literal["void", "int32", "intp", "float64"]
+#: The result and parameter types of each function from `c_caller`.
+SIGNATURES: dict[Callable[..., Any], tuple[CType, ...]] = {}
+
+
+def c_caller(result: CType, *parameters: CType) -> Callable[[int, tuple[Any, ...]], Any]:
+    """Return a function by which compiled code calls C: ``caller(address, (argument, ...))``."""
+    signature = (result, *parameters)
+
+    def caller(address: int, arguments: tuple[Any, ...]) -> Any:
+        raise TypeError(f"Only compiled code can call the C function {signature}.")
+
+    SIGNATURES[caller] = signature
+    return caller
+
+
+def array_at(address: int, shape: int | tuple[int, ...], dtype: Any) -> Any:
+    """In compiled code, return the contiguous array that lies at `address`."""
+    raise TypeError("Only compiled code can use an address as an array.")
+
+
+_call_with_pointer = c_caller("float64", "intp")
 
 
 def is_plain() -> bool:
@@ -52,7 +77,7 @@ def announce_compiling() -> None:
 
 
 def _once(make: Callable[[_Argument], _Result]) -> Callable[[_Argument], _Result]:
-    """Cache under the lock. Otherwise a second thread's result would free code whose address is in use."""
+    """Cache a function under the lock, so that nothing is compiled twice, or by two threads at once."""
     cached = functools.cache(make)
 
     @functools.wraps(make)
@@ -79,41 +104,27 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     return despite_switch if jit.DISABLED else entry
 
 
-@dataclass(frozen=True)
-class CFunction:
-    """Compiled code. Its `address` holds while this object lives."""
-
-    address: int
-    _owner: object
-
-
-@dataclass(frozen=True)
-class LoopFunction(CFunction):
-    """A C function ``void f(intptr_t)``, which Python can `call` too."""
-
-    call: Callable[[int], None]
-
-
 @_once
-def c_function(function: Callable[[int], None]) -> LoopFunction:
-    """Return our function of one address compiled. It lasts while the process lives."""
-    code = _c_function(Unit(function, "def entry(argument):\n    function(argument)", "void(intp)"))
-    return LoopFunction(code.address, code, _StepPointer(code.address))
+def c_function(function: Callable[[int], None]) -> Callable[[int], None]:
+    """Compile one of our functions of an address to C's ``void f(intptr_t)``, as a ctypes function."""
+    address = _load(Unit(function, "def entry(argument):\n    function(argument)", "void(intp)"))
+    return _StepPointer(address)
+
+
+def address_of(function: Any) -> int:
+    """Return the address of a ctypes function."""
+    return ctypes.cast(function, ctypes.c_void_p).value or 0
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """A correlation as a C function ``double h(double *inputs)``, for `call_kernel`.
-
-    The inputs lie at `inputs.SLOTS`. Keep the kernel for as long as its address is in use.
-    """
+    """A correlation as a C function ``double h(double *inputs)``, with the inputs at `inputs.SLOTS`."""
 
     address: int
     #: Why the correlation runs as Python, or None if it is compiled.
-    not_compiled: str | None
+    not_compiled: str | None = None
     #: What a correlation that runs as Python has raised. It then returns NaN.
-    errors: list[Exception]
-    _owner: object
+    errors: Sequence[Exception] = ()
 
 
 @_once
@@ -121,9 +132,11 @@ def kernel(correlation: Correlation) -> Kernel:
     """Compile a correlation, or wrap it as it is if numba cannot."""
     values = {name: f"x[{SLOTS[name]}]" for name in correlation.inputs}
     if "fetch_bands" in values:
-        values["fetch_bands"] = f"({', '.join(f'x[{i}]' for i in range(SLOTS['fetch_bands'], SLOT_COUNT))})"
+        bands = ", ".join(f"x[{slot}]" for slot in range(SLOTS["fetch_bands"], SLOT_COUNT))
+        values["fetch_bands"] = f"({bands})"
     values.update({name: repr(float(value)) for name, value in correlation.constants.items()})
-    call = f"1.0 * function({', '.join(f'{name}={value}' for name, value in values.items())})"
+    keywords = ", ".join(f"{name}={value}" for name, value in values.items())
+    call = f"1.0 * function({keywords})"
     # A C function cannot raise: numba would print the exception and return 0, which looks like a value.
     guarded = (
         f"def entry(x):\n    try:\n        return {call}\n    except Exception:\n        return math.nan"
@@ -136,14 +149,14 @@ def kernel(correlation: Correlation) -> Kernel:
     else:
         raise TypeError(f"The function of '{correlation.name}' has no identity. Make it a FunctionLaw.")
     try:
-        entry = _c_function(Unit(correlation.function, guarded, "float64(CPointer(float64))", identity))
-        _hold_to_python(entry.address, expected)
+        address = _load(Unit(correlation.function, guarded, "float64(CPointer(float64))", identity))
+        _compare_with_python(address, expected)
     except Exception as error:  # numba raises many types, with no common base
         return _interpreted(correlation, call, error)
-    return Kernel(entry.address, None, [], entry)
+    return Kernel(address)
 
 
-def _hold_to_python(address: int, expected: np.ndarray) -> None:
+def _compare_with_python(address: int, expected: np.ndarray) -> None:
     """Compare compiled code with the h (W/m²K) that Python gave at the first points of the grid.
 
     numba departs from Python here and there. It makes 2 ** -1 zero, and reads past the end of an array.
@@ -153,7 +166,9 @@ def _hold_to_python(address: int, expected: np.ndarray) -> None:
     call = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p)(address)
     first, step = rows.ctypes.data, rows.strides[0]
     found = np.array([call(first + point * step) for point in range(count)])
-    for point in np.flatnonzero(~agree(found, expected))[:1]:
+    agreeing = agree(found, expected)
+    if not agreeing.all():
+        point = agreeing.argmin()
         python = "fails" if np.isnan(expected[point]) else f"gives {expected[point]:.10g}"
         raise ValueError(
             f"compiled, it gives {found[point]:.10g} where Python {python}. Write its integers as floats, "
@@ -162,6 +177,7 @@ def _hold_to_python(address: int, expected: np.ndarray) -> None:
 
 
 def _interpreted(correlation: Correlation, call: str, cause: Exception) -> Kernel:
+    """Return a kernel that calls back into Python. `cause` is why the correlation was not compiled."""
     entry = eval(f"lambda x: {call}", {"function": correlation.function})
     errors: list[Exception] = []
 
@@ -173,12 +189,11 @@ def _interpreted(correlation: Correlation, call: str, cause: Exception) -> Kerne
             return float("nan")
 
     pointer = _CorrelationPointer(guarded)
+    _owners.append(pointer)
     # numba nests one report for each function on the way down to the line that it cannot compile.
-    innermost = str(cause).rpartition("raised a specific error:")[2].splitlines()
-    reason = next(
-        (line.strip() for line in innermost if line.strip() and "Failed in" not in line), repr(cause)
-    )
-    return Kernel(ctypes.cast(pointer, ctypes.c_void_p).value or 0, reason, errors, pointer)
+    innermost = str(cause).rpartition("raised a specific error:")[2]
+    reasons = [line.strip() for line in innermost.splitlines() if line.strip() and "Failed in" not in line]
+    return Kernel(address_of(pointer), reasons[0] if reasons else repr(cause), errors)
 
 
 def call_kernel(address: int, inputs: np.ndarray) -> float:
@@ -198,8 +213,8 @@ def _each_row(address: int, rows: np.ndarray) -> np.ndarray:
     return h
 
 
-def _c_function(unit: Unit) -> CFunction:
-    """Load a unit's machine code, which is made first if need be. Failing that, load it through numba."""
+def _load(unit: Unit) -> int:
+    """Return the address of a unit's C function: as stored machine code if possible, and else from numba."""
     from . import machine_code
 
     if machine_code.SUPPORTED and not is_plain():
@@ -209,11 +224,14 @@ def _c_function(unit: Unit) -> CFunction:
             code = _make_machine_code(unit)
             cache.write(name, code)
         if code and machine_code.needs_only_c_library(code):
-            return CFunction(*machine_code.load(code))
+            address, engine = machine_code.load(code)
+            _owners.append(engine)
+            return address
     from . import jit
 
     entry = jit.build(unit, announce_compiling)
-    return CFunction(entry.address, entry)
+    _owners.append(entry)
+    return entry.address
 
 
 def _make_machine_code(unit: Unit) -> bytes:

@@ -1,4 +1,4 @@
-"""The folder of compiled code. Whatever state it is in, it costs time and nothing else."""
+"""The folder of compiled code. If it is missing, damaged or read-only, the code is just compiled again."""
 
 import os
 import re
@@ -36,21 +36,20 @@ class Unit:
     @cached_property
     def name(self) -> str:
         """A hash of all that decides the compiled code."""
-        files = {*_source_files(Path(__file__).with_name("jit.py"))}
-        files |= _source_files(Path(__file__).with_name("machine_code.py"))
+        modules = {Path(__file__).with_name(name) for name in ("jit.py", "machine_code.py")}
         known_by = self.identity
         if known_by is None:
-            files |= _source_files(Path(str(sys.modules[self.function.__module__].__file__)))
+            modules.add(Path(str(sys.modules[self.function.__module__].__file__)))
             known_by = f"{self.function.__module__}.{self.function.__qualname__}"
-        texts = [_read_source(file)[0] for file in sorted(files)]
+        texts = [_read_source(file)[0] for file in sorted(_with_imports(modules))]
         parts = (known_by, self.source, self.signature, texts, sys.version, _numba_date())
         return f"ep_convection_{sha256(repr(parts).encode())[:24]}"
 
 
-def _source_files(module: Path) -> set[Path]:
-    """Return a module of ours, and all that it imports from this package at any depth."""
+def _with_imports(modules: set[Path]) -> set[Path]:
+    """Return modules of ours, and all that they import from this package at any depth."""
     found: set[Path] = set()
-    waiting = {module}
+    waiting = modules
     while waiting:
         found |= waiting
         waiting = {imported for file in waiting for imported in _read_source(file)[1]} - found

@@ -16,9 +16,8 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from ..correlations.identity import named_by
 from ..files import sha256
-from . import cache
+from . import SIGNATURES, CType, array_at, cache
 from .cache import Unit
-from .pointers import SIGNATURES, CType, array_at
 
 #: Users set NUMBA_DISABLE_JIT to debug code of their own. Ours calls C, and so cannot run as Python.
 DISABLED = numba.config.DISABLE_JIT  # type: ignore[attr-defined]
@@ -90,6 +89,7 @@ def build(unit: Unit, announce: Callable[[], None] | None) -> Any:
 
 @functools.cache
 def _make_callable(function: FunctionType) -> None:
+    """Let compiled code call a plain function, `array_at`, or a function from `c_caller`."""
     # To load cached code numba imports each function's module, and a user's file is not importable.
     if function.__module__:
         sys.modules.setdefault(function.__module__, ModuleType(function.__module__))
@@ -105,6 +105,7 @@ def _make_callable(function: FunctionType) -> None:
 
 
 def _c_call(result_name: CType, *parameter_names: CType) -> Callable[..., Any]:
+    """Return the numba intrinsic that calls a C function of these types by its address."""
     result, *parameters = (getattr(numba.types, name) for name in (result_name, *parameter_names))
 
     @intrinsic
@@ -124,15 +125,13 @@ def _c_call(result_name: CType, *parameter_names: CType) -> Callable[..., Any]:
     return call
 
 
-def _to_pointer(_: Any, address: Any) -> Any:
+@intrinsic
+def _as_pointer(_: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.inttoptr(values[0], context.get_value_type(numba.types.voidptr))
 
     return numba.types.voidptr(numba.intp), generate
 
 
-_as_pointer: Any = intrinsic(_to_pointer)
-
-
 def _array_at(address: int, shape: Any, dtype: Any) -> Any:
-    return numba.carray(_as_pointer(address), shape, dtype)
+    return numba.carray(_as_pointer(address), shape, dtype)  # type: ignore[call-arg]

@@ -18,7 +18,7 @@ SCHEDULE_VARIABLE = "Schedule Value"
 SKY_TEMPERATURE = "Site Sky Temperature"
 
 
-class Quantity(NamedTuple):
+class WeatherQuantity(NamedTuple):
     """A part of the weather at a surface, and the names of its variable and of its actuators."""
 
     label: str
@@ -29,7 +29,7 @@ class Quantity(NamedTuple):
 
 
 SURFACE_WEATHER = tuple(
-    Quantity(label, unit, f"Surface Outside Face Outdoor Air {name}", f"Outdoor Air {name}", name)
+    WeatherQuantity(label, unit, f"Surface Outside Face Outdoor Air {name}", f"Outdoor Air {name}", name)
     for label, unit, name in (
         ("wind speed", "m/s", "Wind Speed"),
         ("wind direction", "°", "Wind Direction"),

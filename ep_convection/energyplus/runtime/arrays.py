@@ -4,14 +4,14 @@ A class declares a record's fields, so that type checkers know them, and `record
 it. The class has no instances. Compiled code reads a field as an attribute, and Python by its name.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Annotated, Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiler.pointers import c_caller
+from ...compiler import array_at, c_caller
 from ...correlations.entry import Correlation
 from ...correlations.inputs import BAND_QUANTILES
 from ...geometry.surface import KINDS
@@ -23,7 +23,7 @@ _SCALARS = {int: np.int64, float: np.float64}
 
 
 def record_type(declaration: type) -> np.dtype[Any]:
-    """Return the type of a record whose fields are int, float, or ``Annotated[list[...], length]``.
+    """Return the type of a record whose fields are int, float, records, or ``Annotated[list[...], length]``.
 
     >>> from typing import Annotated
     >>> class Wind:
@@ -36,6 +36,8 @@ def record_type(declaration: type) -> np.dtype[Any]:
     for name, kind in declaration.__annotations__.items():
         if kind in _SCALARS:
             fields.append((name, _SCALARS[kind]))
+        elif isinstance(kind, type):
+            fields.append((name, record_type(kind)))
         else:
             items, length = get_args(kind)
             fields.append((name, _SCALARS[get_args(items)[0]], (length,)))
@@ -154,24 +156,39 @@ class FetchLookup:
     direction: float
 
 
+class ArrayPointer:
+    """Where an array lies. `point_to_arrays` fills it in, and compiled code follows it with `records`."""
+
+    address: int
+    length: int
+
+
+class EngineApi:
+    """The addresses of the engine's C functions, by their own names."""
+
+    getVariableValue: int
+    getActuatorValue: int
+    setActuatorValue: int
+    resetActuator: int
+    getMeterValue: int
+    warmupFlag: int
+    apiDataFullyReady: int
+    kindOfSim: int
+    currentEnvironmentNum: int
+    isRaining: int
+    zoneTimeStep: int
+    month: int
+    dayOfMonth: int
+    hour: int
+
+
 class Simulation:
     """The single record of a simulation, through which the compiled loop finds everything else."""
 
-    # The addresses of the engine's state and of its C functions.
+    #: The address of the engine's state.
     state: int
-    get_variable: int
-    get_actuator: int
-    set_actuator: int
-    get_meter: int
-    warming_up: int
-    data_ready: int
-    kind_of_sim: int
-    raining: int
-    timestep_hours: int
-    month: int
-    day: int
-    hour: int
-    #: What the function at `data_ready` answers for "no".
+    api: EngineApi
+    #: What apiDataFullyReady answers for "no".
     not_ready: int
     #: The address of the C function behind `report`.
     report: int
@@ -184,28 +201,22 @@ class Simulation:
     humidity: int
     dew_point: int
 
-    # The addresses of the other arrays.
-    surfaces: int
-    inputs: int
-    weather_checks: int
-    tables: int
-    table_rows: int
-    meters: int
-    hourly: int
-    by_wind: int
-    # Their lengths.
-    surface_count: int
-    check_count: int
-    watched_check_count: int
-    table_count: int
-    row_count: int
-    meter_count: int
+    surfaces: ArrayPointer
+    inputs: ArrayPointer
+    weather_checks: ArrayPointer
+    tables: ArrayPointer
+    table_rows: ArrayPointer
+    meters: ArrayPointer
+    hourly: ArrayPointer
+    by_wind: ArrayPointer
+    #: How many of the weather checks are those of watched surfaces.
+    watched_checks: int
 
     #: Whether a run period has begun.
     in_weather: int
-    #: With those of sizing and warm-up.
+    #: The count of timesteps, with those of sizing and warm-up.
     all_steps: int
-    # What has been summed up.
+    # The timesteps that count toward the results, and their duration.
     steps: int
     dry_steps: int
     hours: float
@@ -250,14 +261,10 @@ WIND_BINS = 21
 BY_WIND_SHAPE = (len(KINDS), WIND_BINS, 2)
 TABLE_COLUMNS = 1 + len(BAND_QUANTILES)
 ROOF = KINDS.index("roof")
-
-
-class Fault(IntEnum):
-    """What the compiled loop cannot deal with itself."""
-
-    UNUSABLE_H = 1
-    H_DIFFERS = 2
-    UNEXPLAINED_WEATHER = 3
+#: The faults that the compiled loop cannot deal with itself, and passes to `report`.
+UNUSABLE_H, H_DIFFERS, UNEXPLAINED_WEATHER = range(3)
+#: The engine's kindOfSim in a run period. Lower values are design days, and higher ones sizing runs.
+RUN_PERIOD = 3
 
 
 @dataclass(frozen=True)
@@ -315,7 +322,7 @@ class Setup:
     #: The rows of all tables: wind direction (degrees), then distances (m).
     table_rows: Records
     dew: DewSetup | None
-    #: What takes this setup's place while the engine sizes.
+    #: The setup that sets h while the engine sizes the equipment, if that is not this one.
     sizing: "Setup | None" = None
 
 
@@ -344,38 +351,68 @@ class Observations:
     water: Records | None = None
 
 
-# Compiled code calls the engine's C functions through these, by their addresses.
-get_value = c_caller("float64", "intp", "int32")
-get_integer = c_caller("int32", "intp")
-get_real = c_caller("float64", "intp")
+def point_to_arrays(record: Any, **arrays: Records) -> None:
+    """Fill in a record's `ArrayPointer` fields. The caller must keep the arrays alive."""
+    for field, array in arrays.items():
+        record[field] = array.ctypes.data, len(array)
+
+
+# The rest runs compiled.
+_get_value = c_caller("float64", "intp", "int32")
+_get_integer = c_caller("int32", "intp")
+_get_real = c_caller("float64", "intp")
 _set_value = c_caller("void", "intp", "int32", "float64")
 _call_back = c_caller("void", "intp", "intp", "float64")
 
-#: The engine's kindOfSim in a run period. Lower values are design days, and higher ones sizing runs.
-RUN_PERIOD = 3
+
+def records(pointer: ArrayPointer, dtype: np.dtype[Any]) -> Any:
+    """Return the array of records at a pointer."""
+    return array_at(pointer.address, pointer.length, dtype)
+
+
+def matrix(pointer: ArrayPointer, columns: int) -> Records:
+    """Return the rows of numbers at a pointer."""
+    return array_at(pointer.address, (pointer.length, columns), np.float64)
+
+
+def surfaces_of(sim: Simulation) -> Sequence[SurfaceRecord]:
+    return records(sim.surfaces, SURFACE)
+
+
+def ask(sim: Simulation, function: int) -> int:
+    """Call one of the functions in `sim.api` that take only the state, and return an integer."""
+    return _get_integer(function, (sim.state,))
+
+
+def timestep_hours(sim: Simulation) -> float:
+    return _get_real(sim.api.zoneTimeStep, (sim.state,))
 
 
 def variable(sim: Simulation, handle: int) -> float:
     """Return the engine's current value of an output variable."""
-    return get_value(sim.get_variable, (sim.state, handle))
+    return _get_value(sim.api.getVariableValue, (sim.state, handle))
+
+
+def metered(sim: Simulation, handle: int) -> float:
+    """Return a meter's energy in this timestep, J."""
+    return _get_value(sim.api.getMeterValue, (sim.state, handle))
 
 
 def actuator(sim: Simulation, handle: int) -> float:
     """Return the value that an actuator was last given by anyone, or 0. It may since have been released."""
-    return get_value(sim.get_actuator, (sim.state, handle))
+    return _get_value(sim.api.getActuatorValue, (sim.state, handle))
 
 
 def set_actuator(sim: Simulation, handle: int, value: float) -> None:
     """Give an actuator a value, which holds until the next."""
-    _set_value(sim.set_actuator, (sim.state, handle, value))
+    _set_value(sim.api.setActuatorValue, (sim.state, handle, value))
 
 
 def is_sizing(sim: Simulation) -> bool:
     """Tell whether the engine is in any of its sizing runs."""
-    ready, kind = get_integer(sim.data_ready, (sim.state,)), get_integer(sim.kind_of_sim, (sim.state,))
-    return ready == sim.not_ready or kind > RUN_PERIOD
+    return ask(sim, sim.api.apiDataFullyReady) == sim.not_ready or ask(sim, sim.api.kindOfSim) > RUN_PERIOD
 
 
 def report(sim: Simulation, fault: int, index: int, found: float) -> None:
-    """Have Python deal with a `Fault` of the surface or weather check at `index`."""
+    """Have Python deal with a fault of the surface or weather check at `index`."""
     _call_back(sim.report, (fault, index, found))

@@ -5,27 +5,32 @@ engine's own sources, which are the site's profile, a schedule or an actuator, a
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ...compiler import kernel
 from ...constants import KELVIN
 from ...correlations.inputs import SLOTS, WEATHER_INPUTS, incidence_angle
 from ...errors import LEAVE_TO_ENGINE, SimulationError
-from ..names import AIR, DIRECTION, SKY_TEMPERATURE, SURFACE_WEATHER, WIND
+from ..names import AIR, DIRECTION, SURFACE_WEATHER, WIND
 from .arrays import (
     FROM_SITE,
+    H_DIFFERS,
     RUN_PERIOD,
     SCHEDULE_VALUE,
     SOURCE_COUNT,
+    UNEXPLAINED_WEATHER,
+    UNUSABLE_H,
+    WEATHER_CHECK,
     EngineSurface,
-    Fault,
     Setup,
     Simulation,
     SurfaceRecord,
     WeatherCheck,
     actuator,
+    records,
     report,
+    surfaces_of,
     variable,
 )
 
@@ -33,14 +38,15 @@ from .arrays import (
 _H_TOLERANCE, _WIND_TOLERANCE, _DIRECTION_TOLERANCE, _AIR_TOLERANCE = 1e-6, 1e-3, 0.01, 0.005
 #: The engine multiplies the h of simple glazing by one ratio, which it seeks between these.
 _LEAST_SCALE, _GREATEST_SCALE = 1.0, 2.0
-_H_DIFFERS, _UNEXPLAINED = Fault.H_DIFFERS.value, Fault.UNEXPLAINED_WEATHER.value
+#: A surface that is not watched has its weather compared once in so many timesteps. With a prime number, that
+#: falls on every hour of the day in turn.
+_SAMPLING = 23
 
 
-def take_local_weather(
-    sim: Simulation, surfaces: Sequence[SurfaceRecord], checks: Sequence[WeatherCheck]
-) -> None:
+def take_local_weather(sim: Simulation) -> None:
     """Give each surface the wind and air of its schedules and actuators, where those are in force."""
-    for check in checks:
+    checks: Sequence[WeatherCheck] = records(sim.weather_checks, WEATHER_CHECK)
+    for check in checks[: sim.watched_checks]:
         for source in range(SOURCE_COUNT):
             if check.handles[source] >= 0:
                 value = _read(sim, check, source)
@@ -49,14 +55,15 @@ def take_local_weather(
                     check.source = source
                 check.offered[source] = value
         if check.source != FROM_SITE:
-            surface, value = surfaces[check.surface], check.offered[check.source]
+            surface, value = surfaces_of(sim)[check.surface], check.offered[check.source]
             surface.weather[check.quantity] = value % 360.0 if check.quantity == DIRECTION else value
             if check.quantity == WIND:
                 surface.reference_wind = value * surface.per_local_wind
 
 
-def check_h(sim: Simulation, surfaces: Sequence[SurfaceRecord], raining: bool) -> None:
+def check_h(sim: Simulation, raining: bool) -> None:
     """Compare the h that the engine used on each driven surface with the h that was set."""
+    surfaces = surfaces_of(sim)
     for index in range(len(surfaces)):
         surface = surfaces[index]
         if surface.kernel == 0 or (raining and surface.wind_exposed):
@@ -70,22 +77,22 @@ def check_h(sim: Simulation, surfaces: Sequence[SurfaceRecord], raining: bool) -
             surface.h_checks += 1
             surface.h_gap = max(surface.h_gap, gap)
         else:
-            report(sim, _H_DIFFERS, index, surface.engine_h)
+            report(sim, H_DIFFERS, index, surface.engine_h)
 
 
-def check_weather(
-    sim: Simulation, surfaces: Sequence[SurfaceRecord], checks: Sequence[WeatherCheck], warming_up: bool
-) -> None:
+def check_weather(sim: Simulation, warming_up: bool) -> None:
     """Compare the wind or air that each surface was given with the engine's, and follow the engine."""
-    for index in range(len(checks)):
+    checks: Sequence[WeatherCheck] = records(sim.weather_checks, WEATHER_CHECK)
+    due = len(checks) if sim.all_steps % _SAMPLING == 0 else sim.watched_checks
+    for index in range(due):
         check = checks[index]
-        surface = surfaces[check.surface]
+        surface = surfaces_of(sim)[check.surface]
         if surface.kernel == 0:
             continue
         found, used = variable(sim, check.variable), surface.weather[check.quantity]
         agrees = _agree(check, found, used)
         if not (agrees or _find_source(sim, check, surface, found)):
-            report(sim, _UNEXPLAINED, index, found)
+            report(sim, UNEXPLAINED_WEATHER, index, found)
         if not warming_up:
             check.checks += 1
             check.misses += not agrees
@@ -131,31 +138,28 @@ def _agree(check: WeatherCheck, a: float, b: float) -> bool:
     return _gap(check, a, b) <= (_AIR_TOLERANCE if check.quantity == AIR else _DIRECTION_TOLERANCE)
 
 
-_AZIMUTH = "Surface Outside Normal Azimuth Angle"
-_TO_SKY, _TO_AIR, _TO_GROUND = (
-    f"Surface Outside Face Thermal Radiation to {part} Heat Transfer Coefficient"
-    for part in ("Sky", "Air", "Ground")
+#: The variables that `engine_surface` needs of a surface.
+VARIABLES = (
+    "Surface Outside Normal Azimuth Angle",
+    "Surface Outside Face Thermal Radiation to Sky Heat Transfer Coefficient",
+    "Surface Outside Face Thermal Radiation to Air Heat Transfer Coefficient",
+    "Surface Outside Face Thermal Radiation to Ground Heat Transfer Coefficient",
+    SURFACE_WEATHER[AIR].variable,
 )
-#: What `read_surface` reads of a surface, besides its air temperature.
-VARIABLES = (_AZIMUTH, _TO_SKY, _TO_AIR, _TO_GROUND)
 
 
-def read_surface(read: Callable[[str, str | None], float], t_surface: float, plain: bool) -> EngineSurface:
+def engine_surface(values: Sequence[float], t_sky: float, t_surface: float, plain: bool) -> EngineSurface:
     """Return a surface's azimuth, tilt and long-wave exchange, as the engine's variables show them.
 
     No variable holds the tilt. But the engine counts the share √((1 + cos tilt) / 2) of the sky at the sky's
     temperature and the rest at the air's, so the tilt follows from its two radiation coefficients. That holds
     only if the surface is `plain`: opaque, and with no surroundings of its own.
 
-    `read` takes a variable's name, and its key unless that is the surface. `t_surface` (°C) is the surface's
-    temperature at the start of the timestep that has just ended.
+    `values` are those of the `VARIABLES`. `t_sky` is in °C, and so is `t_surface`, the surface's temperature
+    at the start of the timestep that has just ended.
     """
-    azimuth = read(_AZIMUTH, None)
-    if not plain:
-        return EngineSurface(azimuth=azimuth)
-    t_sky, t_air = read(SKY_TEMPERATURE, "Environment"), read(SURFACE_WEATHER[AIR].variable, None)
-    to_sky, to_air, to_ground = (read(name, None) for name in (_TO_SKY, _TO_AIR, _TO_GROUND))
-    if t_surface in (t_sky, t_air):  # the engine then sets a coefficient to 0
+    azimuth, to_sky, to_air, to_ground, t_air = values
+    if not plain or t_surface in (t_sky, t_air):  # at equal temperatures the engine sets a coefficient to 0
         return EngineSurface(azimuth=azimuth)
     tilt = None
     if to_sky > 0.0:
@@ -171,7 +175,7 @@ def _quotient(a: float, b: float) -> float:
 
 
 class FaultHandler:
-    """Deals with each `Fault` of the compiled loop: follows the engine, hands a surface back, or stops.
+    """Deals with each fault of the compiled loop: follows the engine, hands a surface back, or stops.
 
     `sim` is the simulation's `arrays.Simulation`.
     """
@@ -183,9 +187,9 @@ class FaultHandler:
 
     def handle(self, fault: int, index: int, found: float) -> None:
         """Let the simulation go on correctly, or raise `SimulationError`. `found` is the engine's value."""
-        if fault == Fault.UNUSABLE_H:
+        if fault == UNUSABLE_H:
             raise SimulationError(self._unusable_h(index))
-        if fault == Fault.UNEXPLAINED_WEATHER:
+        if fault == UNEXPLAINED_WEATHER:
             self._adopt_profile(index, found)
         else:
             self._hand_back(index, found)
@@ -226,9 +230,8 @@ class FaultHandler:
         surfaces, number = self._setup.surfaces, check["quantity"]
         alike = surfaces["checked_on"] == check["surface"]
         used = float(surfaces[check["surface"]]["weather"][number])
-        possible = not (
-            check["adopted"] or check["shifted"] or check["source"] != FROM_SITE or self._has_results()
-        )
+        from_profile = check["source"] == FROM_SITE and not check["shifted"]
+        possible = from_profile and not check["adopted"] and not self._has_results()
         if possible and number == WIND and station[WIND] > 0.0:
             check["adopted"] = found / used - 1.0 if used else 1.0
             surfaces["local_wind_ratio"][alike] = ratio = found / station[WIND]

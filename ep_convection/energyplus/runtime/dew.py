@@ -6,33 +6,34 @@ make a light roof swing about the dew point. So each roof's temperature is forec
 under the same weather, and the flux is solved implicitly there. The forecast's smoothed error corrects it.
 """
 
-import ctypes
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...compiler import c_function
-from ...compiler.pointers import array_at, c_caller
+from ...compiler import array_at, c_caller, c_function
 from ...errors import SimulationError
 from ...roof.attic import radiative_conductance
 from ...roof.condensation import FILM, TALLY, WETTING, add_step, wet_step
 from ...roof.conduction import eliminate, make_grid, substitute
-from ..names import AIR, INSIDE_TEMPERATURE, SKY_TEMPERATURE, SURFACE_WEATHER, WIND
+from ..names import AIR, INSIDE_TEMPERATURE, SCHEDULE_VARIABLE, SKY_TEMPERATURE, SURFACE_WEATHER, WIND
 from .arrays import (
     SIMULATION,
-    SURFACE,
+    ArrayPointer,
     DewSetup,
     Records,
     Setup,
     Simulation,
-    SurfaceRecord,
-    get_integer,
-    get_real,
+    ask,
     is_sizing,
+    matrix,
+    point_to_arrays,
     record_type,
+    records,
     set_actuator,
+    surfaces_of,
+    timestep_hours,
     variable,
 )
 
@@ -43,18 +44,15 @@ if TYPE_CHECKING:
 class DewSite:
     """The single record through which the condensation loop finds everything else."""
 
-    # The addresses of the `arrays.Simulation`, and of the arrays of the loop, with their lengths.
-    simulation: int
-    roofs: int
-    wetting: int
-    nodes: int
-    films: int
-    tallies: int
-    roof_count: int
+    simulation: ArrayPointer
+    roofs: ArrayPointer
+    wetting: ArrayPointer
+    nodes: ArrayPointer
+    #: Two for each roof: before and after the timestep.
+    films: ArrayPointer
+    tallies: ArrayPointer
+    #: The length of each row of `nodes`.
     node_count: int
-    # The addresses of the engine's C functions.
-    reset_actuator: int
-    environment_number: int
     # The handles of the sky's temperature, and of the sunshine and its angles.
     sky: int
     direct: int
@@ -163,32 +161,24 @@ _TALLY_BYTES = TALLY.itemsize
 
 
 def wet(address: int) -> None:
-    """Set the latent flux of each wet roof of the `DewSite` at `address`. It runs compiled, after `drive`."""
+    """Set the latent flux of each wet roof of the `DewSite` at `address`. It runs compiled, once h is set."""
     site: DewSite = array_at(address, 1, DEW_SITE)[0]
-    sim: Simulation = array_at(site.simulation, 1, SIMULATION)[0]
-    surfaces: Sequence[SurfaceRecord] = array_at(sim.surfaces, sim.surface_count, SURFACE)
-    roofs: Sequence[DewRoof] = array_at(site.roofs, site.roof_count, DEW_ROOF)
-    wetting = array_at(site.wetting, site.roof_count, WETTING)
-    nodes = array_at(site.nodes, (OFFSETS + 1, site.node_count), np.float64)
-    films = array_at(site.films, (site.roof_count, 2), FILM)  # before and after the timestep
+    sim: Simulation = records(site.simulation, SIMULATION)[0]
+    roofs: Sequence[DewRoof] = records(site.roofs, DEW_ROOF)
+    wetting, films = records(site.wetting, WETTING), records(site.films, FILM)
+    nodes = matrix(site.nodes, site.node_count)
     # Heating design days are saturated by convention, and their frost would shrink the equipment.
     if is_sizing(sim):
         return
-    environment = get_integer(site.environment_number, (sim.state,))
-    warming_up = get_integer(sim.warming_up, (sim.state,))
+    environment, warming_up = ask(sim, sim.api.currentEnvironmentNum), ask(sim, sim.api.warmupFlag)
     anew = environment != site.environment or (warming_up != 0 and site.warming_up == 0)
     site.environment, site.warming_up = environment, warming_up
-    seconds = 3600.0 * get_real(sim.timestep_hours, (sim.state,))
-    raining = get_integer(sim.raining, (sim.state,))
+    seconds, raining = 3600.0 * timestep_hours(sim), ask(sim, sim.api.isRaining)
     t_dew, t_sky, pressure = sim.t_dew, variable(sim, site.sky), variable(sim, sim.pressure)
     for index in range(len(roofs)):
-        roof, before, after = roofs[index], films[index, 0], films[index, 1]
-        surface, first, stop = surfaces[roof.surface], roof.first, roof.stop
-        temps, gains, offsets = (
-            nodes[TEMPERATURES, first:stop],
-            nodes[GAINS, first:stop],
-            nodes[OFFSETS, first:stop],
-        )
+        roof, before, after = roofs[index], films[2 * index], films[2 * index + 1]
+        surface, cells = surfaces_of(sim)[roof.surface], slice(roof.first, roof.stop)
+        temps, gains, offsets = nodes[TEMPERATURES, cells], nodes[GAINS, cells], nodes[OFFSETS, cells]
         if anew:
             temps[:] = t_last = _START_C
             before.water = before.ice = before.since_onset = roof.bias = 0.0
@@ -203,7 +193,7 @@ def wet(address: int) -> None:
                 before.water = min(before.water, wetting[index].depth)
                 before.ice = min(before.ice, before.water)
 
-        capacities, links = nodes[CAPACITIES, first:stop], nodes[LINKS, first:stop]
+        capacities, links = nodes[CAPACITIES, cells], nodes[LINKS, cells]
         slope, history = eliminate(temps, capacities, links, seconds, gains, offsets)
         t_air, h = surface.weather[AIR], surface.h
         h_sky = radiative_conductance(t_last, t_sky, roof.emittance * roof.sky_view)
@@ -223,7 +213,7 @@ def wet(address: int) -> None:
             set_actuator(sim, roof.actuator, roof.latent)
         elif roof.latent == 0.0:
             if roof.shifting:
-                _reset(site.reset_actuator, (sim.state, roof.actuator))
+                _reset(sim.api.resetActuator, (sim.state, roof.actuator))
             roof.shifting = 0
         else:
             # The air is shifted until it convects the flux too. In a near calm that takes a greater h.
@@ -287,25 +277,19 @@ def _soak(before: Any, after: Any, depth: float, t_air: float) -> None:
 
 
 def count(address: int) -> None:
-    """Add the timestep to each roof's tally if `loop.observe` counted it. Both restart with a run period."""
+    """Add the timestep to each roof's tally if the main loop counted it. Both restart with a run period."""
     site: DewSite = array_at(address, 1, DEW_SITE)[0]
-    sim: Simulation = array_at(site.simulation, 1, SIMULATION)[0]
-    films = array_at(site.films, (site.roof_count, 2), FILM)
-    tallies = array_at(site.tallies, site.roof_count, TALLY)
+    sim: Simulation = records(site.simulation, SIMULATION)[0]
+    films, tallies = records(site.films, FILM), records(site.tallies, TALLY)
     if sim.steps == site.steps:
         return
     site.steps = sim.steps
-    seconds = 3600.0 * get_real(sim.timestep_hours, (sim.state,))
     if sim.steps == 1:
-        array_at(site.tallies, site.roof_count * _TALLY_BYTES, np.uint8)[:] = 0
-    for index in range(len(films)):
-        add_step(tallies[index], films[index, 0], films[index, 1], seconds)
+        array_at(site.tallies.address, len(tallies) * _TALLY_BYTES, np.uint8)[:] = 0
+    for index in range(len(tallies)):
+        add_step(tallies[index], films[2 * index], films[2 * index + 1], 3600.0 * timestep_hours(sim))
 
 
-_C_FUNCTIONS = {
-    "reset_actuator": "resetActuator",
-    "environment_number": "currentEnvironmentNum",
-}
 _SITE_VARIABLES = {
     "sky": SKY_TEMPERATURE,
     "direct": "Site Direct Solar Radiation Rate per Area",
@@ -323,56 +307,40 @@ _ROOF_VARIABLES = {
 class Dew:
     """Connects the condensation loop to an EnergyPlus state. `callback.Callback` calls it."""
 
-    def __init__(self, api: Any, state: Any, setup: Setup, simulation: Records) -> None:
+    def __init__(self, setup: Setup, simulation: Records) -> None:
         assert setup.dew is not None
-        self._api, self._state, self._dew = api, state, setup.dew
-        self._simulation = simulation
-        self._names = [setup.names[index] for index in setup.dew.roofs["surface"]]
-        self._keys = [setup.keys[index] for index in setup.dew.roofs["surface"]]
-        self._site = np.zeros(1, DEW_SITE)
-        self._address = self._site.ctypes.data
-        self._films = np.zeros((len(self._names), 2), FILM)
+        self._setup, self._dew = setup, setup.dew
+        self._films = np.zeros(2 * len(self._dew.roofs), FILM)
         #: A `condensation.TALLY` for each roof.
-        self.tallies = np.zeros(len(self._names), TALLY)
+        self.tallies = np.zeros(len(self._dew.roofs), TALLY)
+        site = np.zeros(1, DEW_SITE)
+        self._site, self._address = site[0], site.ctypes.data
+        point_to_arrays(self._site, simulation=simulation, films=self._films, tallies=self.tallies)
+        point_to_arrays(self._site, roofs=self._dew.roofs, wetting=self._dew.wetting, nodes=self._dew.nodes)
+        self._site["node_count"], self._site["environment"] = self._dew.nodes.shape[1], -1
 
-    def variables(self) -> list[tuple[Any, str, str, bytes]]:
-        """Return the record and field that take each variable's handle, with its name and key."""
-        return [(self._site[0], field, name, b"Environment") for field, name in _SITE_VARIABLES.items()] + [
-            (roof, field, name, key)
-            for roof, key in zip(self._dew.roofs, self._keys, strict=True)
-            for field, name in _ROOF_VARIABLES.items()
-        ]
+    def variables(self) -> Iterator[tuple[Any, str, str, bytes]]:
+        """Yield the record and field that take each variable's handle, with its name and key."""
+        for field, name in _SITE_VARIABLES.items():
+            yield self._site, field, name, b"Environment"
+        for roof in self._dew.roofs:
+            for field, name in _ROOF_VARIABLES.items():
+                yield roof, field, name, self._setup.keys[roof["surface"]]
 
-    def connect(self) -> None:
-        """Look up the actuators and the engine's functions, and compile the loop."""
-        dew = self._dew
-        for roof, name, key, schedule in zip(dew.roofs, self._names, self._keys, dew.schedules, strict=True):
-            actuator = (
-                ("Schedule:Constant", "Schedule Value", schedule)
-                if schedule
-                else ("Surface", SURFACE_WEATHER[AIR].surface_actuator, key)
-            )
-            roof["actuator"] = self._api.exchange.get_actuator_handle(self._state, *actuator)
+    def connect(self, find_actuator: Callable[[str, str, str | bytes], int]) -> None:
+        """Look up each roof's actuator by its type, control and key, and load the loop."""
+        for roof, schedule in zip(self._dew.roofs, self._dew.schedules, strict=True):
+            name, key = self._setup.names[roof["surface"]], self._setup.keys[roof["surface"]]
+            if schedule:
+                roof["actuator"] = find_actuator("Schedule:Constant", SCHEDULE_VARIABLE, schedule)
+            else:
+                roof["actuator"] = find_actuator("Surface", SURFACE_WEATHER[AIR].surface_actuator, key)
             if roof["actuator"] < 0:
                 raise SimulationError(f"EnergyPlus offers no actuator for the latent heat of '{name}'.")
-        for field, name in _C_FUNCTIONS.items():
-            self._site[field] = ctypes.cast(getattr(self._api.api, name), ctypes.c_void_p).value
-        self._site["environment"] = -1
-        arrays = {
-            "simulation": self._simulation,
-            "roofs": dew.roofs,
-            "wetting": dew.wetting,
-            "nodes": dew.nodes,
-            "films": self._films,
-            "tallies": self.tallies,
-        }
-        for field, array in arrays.items():
-            self._site[field] = array.ctypes.data
-        self._site["roof_count"], self._site["node_count"] = len(dew.roofs), dew.nodes.shape[1]
         self._wet, self._count = c_function(wet), c_function(count)
 
     def begin_timestep(self) -> None:
-        self._wet.call(self._address)
+        self._wet(self._address)
 
     def end_timestep(self) -> None:
-        self._count.call(self._address)
+        self._count(self._address)
