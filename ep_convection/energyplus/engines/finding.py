@@ -7,7 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,79 +48,6 @@ WHEELS: dict[Version, tuple[str, tuple[str, ...]]] = {
 }
 
 
-def usual_folders() -> Iterator[Path]:
-    """Yield the folders in which an EnergyPlus may be, in the order of preference."""
-    if bundled := bundled_folder():
-        yield bundled
-    yield from _matches(data_folder(), _INSTALLED[0])
-    if program := shutil.which("energyplus"):
-        yield Path(program).resolve().parent
-    roots = ["/usr/local", "/opt", "/Applications"]
-    if sys.platform == "win32":
-        roots = [
-            os.environ.get("SYSTEMDRIVE", "C:") + "\\",
-            os.environ.get("PROGRAMFILES", "C:\\Program Files"),
-        ]
-    for root in (Path.home(), *map(Path, roots)):
-        for pattern in _INSTALLED:
-            yield from _matches(root, pattern)
-
-
-def bundled_folder() -> Path | None:
-    """Return the folder of the engine that came with the package."""
-    wheel = package_folder("pyenergyplus")
-    return wheel.parent if wheel else None
-
-
-def data_folder() -> Path:
-    """Return the folder into which `engines install` puts its engines."""
-    return user_data_path("ep-convection", appauthor=False) / "engines"
-
-
-def package_folder(name: str) -> Path | None:
-    """Return the folder of an installed Python package, without importing it."""
-    spec = importlib.util.find_spec(name)
-    return (
-        Path(next(iter(spec.submodule_search_locations)))
-        if spec and spec.submodule_search_locations
-        else None
-    )
-
-
-def version_in(folder: Path) -> str | None:
-    """Return the version, such as "25.2.0", if `folder` holds the API library and ``pyenergyplus``."""
-    try:
-        if not (folder / LIBRARY).is_file():
-            return None
-        # Every release states it here. The library can be asked only from 9.6 on, and that is slow.
-        parts = _VERSION_PART.findall((folder / "pyenergyplus" / "func.py").read_text("latin-1"))
-    except OSError:
-        return None
-    if len(parts) == 3:
-        return ".".join(parts)
-    match = re.search(r"\d+\.\d+\.\d+", ask_library(folder).stdout)
-    return match[0] if match else None
-
-
-def ask_library(folder: Path) -> subprocess.CompletedProcess[str]:
-    """Load the library in a process of its own, which prints the version or fails with the reason."""
-    return subprocess.run(
-        [sys.executable, "-I", "-c", _ASK_VERSION, str(folder / LIBRARY)],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-        check=False,
-    )
-
-
-def _matches(root: Path, pattern: str) -> list[Path]:
-    try:
-        return sorted(root.glob(pattern), reverse=True)
-    except OSError:  # such as another user's folder
-        return []
-
-
 @dataclass(frozen=True)
 class Engine:
     """A folder that holds EnergyPlus's API library and its ``pyenergyplus`` package."""
@@ -145,10 +72,12 @@ class Engine:
 
     @property
     def usable(self) -> bool:
+        """Whether it is new enough for us to run it."""
         return self.number >= OLDEST_RUNNABLE
 
-    def serves(self, version: Version) -> bool:
-        return self.usable and self.number == version
+    def serves(self, version: Version, plugins: bool = False) -> bool:
+        """Tell whether it can run a model of this version, which may have Python plugins."""
+        return self.usable and self.number == version and (not plugins or self.runs_plugins)
 
     @property
     def runs_plugins(self) -> bool:
@@ -163,10 +92,10 @@ def find_engine(model: Path, version: Version, folder: Path | None = None, plugi
     """Return the engine in `folder`, else the first in the usual places that serves the model."""
     seen = []
     for engine in [_named_engine(folder)] if folder else found_engines():
-        if engine.serves(version) and (engine.runs_plugins or not plugins):
+        if engine.serves(version, plugins):
             return engine
         seen.append(engine)
-    if plugins and any(engine.serves(version) for engine in seen):
+    if any(engine.serves(version) for engine in seen):
         raise InputError(
             f"{model}: its PythonPlugin:Instance objects need a full installation of EnergyPlus "
             f"{dotted(version)} (name it with {flag('--energyplus')}), and ep-convection under the Python "
@@ -185,13 +114,10 @@ def find_engine(model: Path, version: Version, folder: Path | None = None, plugi
 
 
 def bundled_engine(folder: Path | None = None) -> Engine:
-    """Return the engine that models are upgraded for.
-
-    It is the one in `folder`, else the one that came with the package, else the newest installation.
-    """
+    """Return the engine in `folder`, else the one that came with the package, else the newest installed."""
     engine = _default_engine() if folder is None else _named_engine(folder)
     if engine is None:
-        fetch = "".join(f", or run: {_install_command(version)}" for version in installable()[-1:])
+        fetch = f", or run: {_install_command(max(installable()))}" if installable() else ""
         raise InputError(
             "No EnergyPlus came with the package, and none is installed in the usual places. "
             f"Install one and name its folder with {flag('--energyplus')}{fetch}"
@@ -215,9 +141,72 @@ def found_engines() -> Iterator[Engine]:
 
 
 def engine_in(folder: Path) -> Engine | None:
-    """Return the engine in `folder`, if it holds one."""
-    version = version_in(folder)
-    return Engine(folder, version) if version else None
+    """Return the engine in a folder, if that holds the API library and ``pyenergyplus``."""
+    try:
+        if not (folder / LIBRARY).is_file():
+            return None
+        # Every release states its version here. The library can be asked only from 9.6 on, and that is slow.
+        parts = _VERSION_PART.findall((folder / "pyenergyplus" / "func.py").read_text("latin-1"))
+    except OSError:
+        return None
+    if len(parts) == 3:
+        return Engine(folder, ".".join(parts))
+    match = re.search(r"\d+\.\d+\.\d+", ask_library(folder).stdout)
+    return Engine(folder, match[0]) if match else None
+
+
+def ask_library(folder: Path) -> subprocess.CompletedProcess[str]:
+    """Load the library in a process of its own, which prints the version or fails with the reason."""
+    return run_command([sys.executable, "-I", "-c", _ASK_VERSION, folder / LIBRARY])
+
+
+def run_command(
+    command: Sequence[str | Path], cwd: Path | None = None, stderr: int = subprocess.PIPE
+) -> subprocess.CompletedProcess[str]:
+    """Run a program without input, and return its exit status and what it printed."""
+    return subprocess.run(
+        command, cwd=cwd, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=stderr, errors="replace"
+    )
+
+
+def usual_folders() -> Iterator[Path]:
+    """Yield the folders in which an EnergyPlus may be, in the order of preference."""
+    if bundled := bundled_folder():
+        yield bundled
+    yield from _matches(data_folder(), _INSTALLED[0])
+    if program := shutil.which("energyplus"):
+        yield Path(program).resolve().parent
+    roots = ["/usr/local", "/opt", "/Applications"]
+    if sys.platform == "win32":
+        roots = [os.getenv("SYSTEMDRIVE", "C:") + "\\", os.getenv("PROGRAMFILES", "C:\\Program Files")]
+    for root in (Path.home(), *map(Path, roots)):
+        for pattern in _INSTALLED:
+            yield from _matches(root, pattern)
+
+
+def bundled_folder() -> Path | None:
+    """Return the folder of the engine that came with the package."""
+    wheel = package_folder("pyenergyplus")
+    return wheel.parent if wheel else None
+
+
+def data_folder() -> Path:
+    """Return the folder into which `engines install` puts its engines."""
+    return user_data_path("ep-convection", appauthor=False) / "engines"
+
+
+def package_folder(name: str) -> Path | None:
+    """Return the folder of an installed Python package, without importing it."""
+    spec = importlib.util.find_spec(name)
+    folders = list(spec.submodule_search_locations or ()) if spec else []
+    return Path(folders[0]) if folders else None
+
+
+def _matches(root: Path, pattern: str) -> list[Path]:
+    try:
+        return sorted(root.glob(pattern), reverse=True)
+    except OSError:  # such as another user's folder
+        return []
 
 
 def installable() -> list[Version]:
@@ -255,11 +244,12 @@ def _default_engine() -> Engine | None:
 def _remedies(model: Path, version: Version, folder: Path | None, plugins: bool) -> list[str]:
     """Return the ways that would get a model of this version to run, the easiest first."""
     major, minor = version
-    if not (major < 9 or (major == 9 and minor <= 6) or (major >= 22 and minor in (1, 2))):
+    # After 9.6 came 22.1, and two releases a year since.
+    if version > (9, 6) and not (major >= 22 and minor in (1, 2)):
         return ["Correct its Version object: no release of EnergyPlus has that number."]
     option = flag("--energyplus")
     remedies = []
-    if any(engine.serves(version) and (engine.runs_plugins or not plugins) for engine in found_engines()):
+    if any(engine.serves(version, plugins) for engine in found_engines()):
         remedies.append(f"Leave {option} out: EnergyPlus {dotted(version)} is found without it.")
     elif version >= OLDEST_RUNNABLE:
         if version in installable() and not plugins:
@@ -268,6 +258,7 @@ def _remedies(model: Path, version: Version, folder: Path | None, plugins: bool)
         where = "" if folder else " if that is not the default one"
         remedies.append(f"Install EnergyPlus {dotted(version)}, and name its folder with {option}{where}.")
 
+    # A later engine could run a converted model.
     target, without = _default_engine(), f"Leave {option} out. " if folder else ""
     named = _named_engine(folder) if folder else None
     if named and named.usable and named.number > version:

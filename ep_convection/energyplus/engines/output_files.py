@@ -22,7 +22,7 @@ from ..model.schema import Layout
 DEFAULT_PREFIX, DEFAULT_STYLE = "eplus", "L"
 #: What follows the prefix in each style: in the main files, the meters' table and the shading's table.
 _STYLES = {"L": ("out", "mtr", "shading"), "C": ("", "Meter", "Shading"), "D": ("", "-meter", "-shading")}
-#: The rest of any such name. No simulation writes the kinds that are left out.
+#: What follows the prefix in any of the engine's files. The suffixes of its inputs are ruled out.
 _ENDING = (
     r"(?:out|-?(?:tbl|table|map|[a-z]{1,2}sz|mtr|meter|screen|shading|ads|sqlite))?"
     r"(?:_(?:detailed_\w+|timestep|hourly|daily|monthly|yearly|runperiod|perflog))?"
@@ -70,24 +70,23 @@ class OutputFiles:
     @property
     def flags(self) -> list[str]:
         """The engine's arguments for these names."""
-        return [
-            *["-p", self.prefix] * (self.prefix != DEFAULT_PREFIX),
-            *["-s", self.style] * (self.style != DEFAULT_STYLE),
-        ]
+        prefix = ["-p", self.prefix] if self.prefix != DEFAULT_PREFIX else []
+        style = ["-s", self.style] if self.style != DEFAULT_STYLE else []
+        return prefix + style
 
     def main(self, suffix: str) -> Path:
-        """Return such as eplusout.err."""
+        """Return the main file with this suffix, such as eplusout.err."""
         return self.folder / f"{self.prefix}{_STYLES[self.style][0]}{suffix}"
 
     @property
     def meter_table(self) -> Path:
-        """Such as eplusmtr.csv."""
+        """The table of the meters, such as eplusmtr.csv."""
         return self.folder / f"{self.prefix}{_STYLES[self.style][1]}.csv"
 
     @property
     def records(self) -> list[Path]:
-        """convection.json, and a copy that runs with another prefix leave alone."""
-        prefixed = [f"{self.prefix}-convection.json"] * (self.prefix != DEFAULT_PREFIX)
+        """convection.json, and with a prefix also a copy, which runs with other prefixes leave alone."""
+        prefixed = [f"{self.prefix}-convection.json"] if self.prefix != DEFAULT_PREFIX else []
         return [self.folder / name for name in ("convection.json", *prefixed)]
 
     def replaced(self, document: Document) -> list[Path]:
@@ -119,13 +118,24 @@ class OutputFiles:
         check_room(self.folder)  # some files may be empty, and show no damage
 
     def _present(self) -> list[Path]:
+        """Return the files in the folder that have one of the engine's names."""
         bare = r"(?!\.)" if self.style == DEFAULT_STYLE else ""
         name = re.compile(rf"{re.escape(self.prefix)}{bare}{_ENDING}|sqlite\.err", re.IGNORECASE)
         return [path for path in sorted(self.folder.glob("*")) if name.fullmatch(path.name)]
 
 
 @contextmanager
-def explaining_full_disk(folder: Path) -> Iterator[None]:
+def scratch_folder(parent: Path | None = None) -> Iterator[Path]:
+    """Yield a temporary folder. A lack of room within the block becomes a `MachineError`."""
+    with (
+        _explaining_full_disk(parent or Path(tempfile.gettempdir())),
+        tempfile.TemporaryDirectory(prefix="ep-convection-", dir=parent, ignore_cleanup_errors=True) as name,
+    ):
+        yield Path(name)
+
+
+@contextmanager
+def _explaining_full_disk(folder: Path) -> Iterator[None]:
     """Turn the system's error for a lack of room into a `MachineError` that names the folder."""
     try:
         yield
@@ -142,7 +152,7 @@ def _how_to_make_room() -> str:
 
 def check_room(folder: Path) -> None:
     """Raise `MachineError` if a folder takes no more data, so that a program's files there may be cut."""
-    with explaining_full_disk(folder), tempfile.TemporaryFile(dir=folder) as probe:
+    with _explaining_full_disk(folder), tempfile.TemporaryFile(dir=folder) as probe:
         probe.write(os.urandom(16 * _BLOCK))  # zeros would take no room on a disk that compresses
         probe.flush()
         os.fsync(probe.fileno())
