@@ -41,22 +41,22 @@ def outside_range(item: Assignment, counts: Any, dry_steps: int) -> dict[str, fl
 
 def audit(assignments: Sequence[Assignment], shares: Sequence[Mapping[str, float]]) -> Iterator[AuditRow]:
     """Sum the surfaces' `outside_range` up for each correlation."""
-    groups: dict[Correlation, list[tuple[float, Mapping[str, float]]]] = {}
-    for item, outside_shares in zip(assignments, shares, strict=True):
+    groups: dict[Correlation, list[int]] = {}
+    for index, item in enumerate(assignments):
         if item.correlation:
-            groups.setdefault(item.correlation, []).append((item.exposed_area, outside_shares))
+            groups.setdefault(item.correlation, []).append(index)
     for correlation, members in groups.items():
-        total = sum(area for area, _ in members)
-        for limit in members[0][1]:
-            outside = sum(area for area, outside_shares in members if outside_shares[limit] > 0)
-            weighted = sum(area * outside_shares[limit] for area, outside_shares in members)
-            yield AuditRow(
-                correlation.name,
-                limit,
-                _describe(correlation, limit),
-                outside / total if total else 0.0,
-                weighted / outside if outside else 0.0,
-            )
+        areas = [assignments[index].exposed_area for index in members]
+        for limit in shares[members[0]]:
+            outside = area_outside(areas, [shares[index][limit] for index in members])
+            yield AuditRow(correlation.name, limit, _describe(correlation, limit), *outside)
+
+
+def area_outside(areas: Sequence[float], times: Sequence[float]) -> tuple[float, float]:
+    """Return the share of the area that spent any time outside a limit, and the mean of its `times`."""
+    outside = sum(area for area, time in zip(areas, times, strict=True) if time > 0)
+    weighted = sum(area * time for area, time in zip(areas, times, strict=True))
+    return (outside / sum(areas), weighted / outside) if outside else (0.0, 0.0)
 
 
 def _describe(correlation: Correlation, limit: str) -> str:

@@ -88,8 +88,15 @@ def check(plan: Plan, seen: Observations, listed: Mapping[bytes, EngineSurface])
     surfaces = seen.surfaces[driven]
     rows = [_row("h", "W/m²K", surfaces["h_checks"].tolist(), surfaces["h_gap"].tolist())]
     for number, quantity in enumerate(SURFACE_WEATHER):
-        records = seen.weather_checks[(seen.weather_checks["quantity"] == number)]
+        records = seen.weather_checks[seen.weather_checks["quantity"] == number]
         rows.append(_row(quantity.label, quantity.unit, records["checks"].tolist(), records["gap"].tolist()))
+    return [*rows, *_check_at_start(plan, driven, seen, listed)]
+
+
+def _check_at_start(
+    plan: Plan, driven: list[int], seen: Observations, listed: Mapping[bytes, EngineSurface]
+) -> Iterator[CheckRow]:
+    """Compare the driven surfaces with the engine's list, and with its variables where they were read."""
     gaps: dict[str, dict[int, list[float]]] = {label: {} for label in _AT_START}
     for index in driven:
         surface, in_list = plan.assignments[index].surface, listed.get(seen.keys[index].upper())
@@ -103,12 +110,12 @@ def check(plan: Plan, seen: Observations, listed: Mapping[bytes, EngineSurface])
     if not gaps["height"]:
         del gaps["height"]
     for label, by_surface in gaps.items():
-        counts, largest = list(map(len, by_surface.values())), list(map(max, by_surface.values()))
-        rows.append(_row(label, _AT_START[label], counts, largest))
-    return rows
+        counts = [len(found) for found in by_surface.values()]
+        yield _row(label, _AT_START[label], counts, [max(found) for found in by_surface.values()])
 
 
 def _row(quantity: str, unit: str, counts: list[int], gaps: list[float]) -> CheckRow:
+    """Sum up each surface's count of comparisons, and its largest gap."""
     largest = max(gaps) if unit and any(counts) else None
     return CheckRow(quantity, sum(map(bool, counts)), sum(counts), largest, unit)
 
@@ -121,7 +128,7 @@ def _failure(plan: Plan, what: str, cause: str) -> SimulationError:
 
 def _compare_heights(plan: Plan, pair: tuple[int, int], one: EngineSurface, other: EngineSurface) -> float:
     """Return how far two surfaces that we took to be equally high differ in the engine, m, or raise."""
-    gap = max(abs(end(one.levels) - end(other.levels)) for end in (min, max))
+    gap = max(abs(min(one.levels) - min(other.levels)), abs(max(one.levels) - max(other.levels)))
     if gap > _TOLERANCE_M:
         first, second = (plan.assignments[index].surface.name for index in pair)
         what = f"we took '{first}' to be as high as '{second}', and in EnergyPlus they differ by {gap:.2f} m"
@@ -134,7 +141,7 @@ def _compare(plan: Plan, surface: Surface, engine: EngineSurface) -> Iterator[tu
     gaps = {}
     if engine.tilt is not None:
         gaps["tilt"] = abs(engine.tilt - surface.tilt)
-    if engine.azimuth is not None:  # which means less, the more level a surface is
+    if engine.azimuth is not None:  # the flatter a surface is, the less its azimuth matters
         turn = incidence_angle((engine.azimuth - surface.azimuth) % 360.0, 0.0)
         gaps["azimuth"] = turn * math.sin(math.radians(surface.tilt))
     for label, gap in gaps.items():

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 from ...constants import JOULES_PER_KWH
 from ...errors import SimulationError
 from ..model.document import Document
-from ..model.objects import Entry, ModelObject
+from ..model.objects import Entry
 from ..model.schema import Layout
 from ..names import END_USES, FUELS
 from ..planning.plan import Plan
@@ -28,7 +28,7 @@ HEAT_FLOWS = {
     "loss": ("Surface Inside Face Conduction Heat Loss Rate", "Surface Window Heat Loss Rate"),
 }
 
-#: Starts of the types that only write files.
+#: How the types of object begin that only write files, and so can be dropped.
 _ONLY_WRITTEN = (
     "output:constructions",
     "output:daylightfactors",
@@ -55,32 +55,22 @@ _DIAGNOSTICS = Layout("Output:Diagnostics", (), "diagnostics", ("key",))
 def with_study_outputs(plan: Plan) -> Plan:
     """Return a plan that simulates the same, and writes what `read_totals` needs and little else."""
     document = plan.document
-    types = document.types_starting(*_ONLY_WRITTEN)
-    if not document.types_starting("pythonplugin:", "externalinterface"):
-        types = document.types_starting(*_ONLY_WRITTEN, *_NAMING_VARIABLES)
-    dropped: dict[ModelObject, None] = dict.fromkeys(document.objects(*types, _DIAGNOSTICS.type))
+    has_readers = document.types_starting("pythonplugin:", "externalinterface")
+    types = document.types_starting(*_ONLY_WRITTEN, *(() if has_readers else _NAMING_VARIABLES))
+    dropped = dict.fromkeys(document.objects(*types, _DIAGNOSTICS.type))
     additions = [*plan.additions, *_requests(), *_kept_choices(document)]
     return replace(plan, additions=additions, changes={**plan.changes, **dropped})
 
 
-def _requests() -> list[Entry]:
-    hourly = [f"{use}:{fuel}" for use in END_USES.values() for fuel in (*FUELS, LOAD)]
-    variables = [*UNMET.values(), *HEAT_FLOWS["gain"], *HEAT_FLOWS["loss"]]
-    return [
-        Entry("Output:SQLite", {"option_type": "Simple"}),
-        Entry("Output:Meter:MeterFileOnly", {"key_name": "*", "reporting_frequency": "Monthly"}),
-        *(
-            Entry("Output:Meter:MeterFileOnly", {"key_name": name, "reporting_frequency": "Hourly"})
-            for name in hourly
-        ),
-        *(
-            Entry(
-                "Output:Variable",
-                {"key_value": "*", "variable_name": name, "reporting_frequency": "RunPeriod"},
-            )
-            for name in variables
-        ),
-    ]
+def _requests() -> Iterator[Entry]:
+    yield Entry("Output:SQLite", {"option_type": "Simple"})
+    meters = {"*": "Monthly"}
+    meters |= {f"{use}:{fuel}": "Hourly" for use in END_USES.values() for fuel in (*FUELS, LOAD)}
+    for name, frequency in meters.items():
+        yield Entry("Output:Meter:MeterFileOnly", {"key_name": name, "reporting_frequency": frequency})
+    for name in (*UNMET.values(), *HEAT_FLOWS["gain"], *HEAT_FLOWS["loss"]):
+        fields = {"key_value": "*", "variable_name": name, "reporting_frequency": "RunPeriod"}
+        yield Entry("Output:Variable", fields)
 
 
 def _kept_choices(document: Document) -> list[Entry]:
@@ -161,10 +151,7 @@ def read_totals(path: Path, in_weather: bool, surfaces: Sequence[str], encoding:
                 peak_kw={use: output.peak(meter, FUELS) for use, meter in END_USES.items()},
                 peak_load_kw={use: output.peak(meter, [LOAD]) for use, meter in END_USES.items()},
                 design_load_kw={use: output.design_load(name) for use, name in END_USES.items()},
-                unmet_hours={
-                    use: sum(value for (value,) in output.select("Value", [name], "Run Period"))
-                    for use, name in UNMET.items()
-                },
+                unmet_hours={use: output.unmet_hours(name) for use, name in UNMET.items()},
                 heat_flows_kwh=output.heat_flows(surfaces),
                 equipment_sizes=output.equipment_sizes(),
             )
@@ -173,11 +160,14 @@ def read_totals(path: Path, in_weather: bool, surfaces: Sequence[str], encoding:
 
 
 class _Output:
+    """The queries behind the fields of `Totals`."""
+
     def __init__(self, connection: sqlite3.Connection, in_weather: bool) -> None:
         self._query = connection.execute
         self._counted = f"EnvironmentType IN ({_ENVIRONMENTS[in_weather]}) AND NOT IFNULL(WarmupFlag, 0)"
 
     def select(self, columns: str, names: Sequence[str], frequency: str, tail: str = "") -> list[Any]:
+        """Return columns of the reported values of variables or meters. `tail` ends the query."""
         return self._query(
             f"SELECT {columns} FROM ReportData CROSS JOIN ReportDataDictionary "
             "USING (ReportDataDictionaryIndex) JOIN Time USING (TimeIndex) "
@@ -186,6 +176,9 @@ class _Output:
             f"AND ReportingFrequency = ? AND Name IN ({', '.join('?' * len(names))}) {tail}",
             [frequency, *names],
         ).fetchall()
+
+    def _mapping(self, query: str, *parameters: str) -> dict[Any, Any]:
+        return dict(self._query(query, parameters))
 
     def monthly(self) -> dict[str, dict[int, float]]:
         uses = {f"{meter}:{fuel}": use for use, meter in ALL_END_USES.items() for fuel in FUELS}
@@ -198,42 +191,38 @@ class _Output:
         return kwh
 
     def peak(self, meter: str, fuels: Sequence[str]) -> float:
-        hours = self.select(
-            "SUM(Value)", [f"{meter}:{fuel}" for fuel in fuels], "Hourly", "GROUP BY TimeIndex"
-        )
+        meters = [f"{meter}:{fuel}" for fuel in fuels]
+        hours = self.select("SUM(Value)", meters, "Hourly", "GROUP BY TimeIndex")
         return max((joules for (joules,) in hours), default=0.0) / JOULES_PER_KWH
+
+    def unmet_hours(self, variable: str) -> float:
+        return sum(hours for (hours,) in self.select("Value", [variable], "Run Period"))
 
     def design_load(self, load_type: str) -> float | None:
         # Spaces are listed here too, some under their zone's name.
-        by_zone = dict(
-            self._query(
-                "SELECT ZoneName, CalcDesLoad FROM ZoneSizes "
-                "WHERE LoadType = ? AND ZoneName IN (SELECT ZoneName FROM Zones)",
-                [load_type],
-            )
+        by_zone = self._mapping(
+            "SELECT ZoneName, CalcDesLoad FROM ZoneSizes "
+            "WHERE LoadType = ? AND ZoneName IN (SELECT ZoneName FROM Zones)",
+            load_type,
         )
         return sum(by_zone.values()) / 1000 if by_zone else None
 
     def heat_flows(self, surfaces: Sequence[str]) -> dict[str, HeatFlow]:
-        hours = dict(
-            self._query(
-                "SELECT EnvironmentPeriodIndex, COUNT(*) FROM Time "
-                "WHERE IntervalType = 1 AND NOT IFNULL(WarmupFlag, 0) GROUP BY 1"
-            )
+        hours = self._mapping(
+            "SELECT EnvironmentPeriodIndex, COUNT(*) FROM Time "
+            "WHERE IntervalType = 1 AND NOT IFNULL(WarmupFlag, 0) GROUP BY 1"
         )
         # A window's own multiplier is already in its rates.
-        multipliers = dict(
-            self._query(
-                "SELECT SurfaceName, Multiplier * ListMultiplier FROM Surfaces JOIN Zones USING (ZoneIndex)"
-            )
+        multipliers = self._mapping(
+            "SELECT SurfaceName, Multiplier * ListMultiplier FROM Surfaces JOIN Zones USING (ZoneIndex)"
         )
         flows: dict[str, dict[str, float]] = defaultdict(lambda: dict.fromkeys(HEAT_FLOWS, 0.0))
         for direction, names in HEAT_FLOWS.items():
-            for key, period, watts in self.select(
-                "KeyValue, EnvironmentPeriodIndex, Value", names, "Run Period"
-            ):
+            rates = self.select("KeyValue, EnvironmentPeriodIndex, Value", names, "Run Period")
+            for key, period, watts in rates:
                 flows[key][direction] += watts * hours[period] * multipliers[key] / 1000
-        keys = {name: name.encode().upper().decode() for name in surfaces}  # the engine's is ASCII only
+        # The engine turns only ASCII letters into capitals.
+        keys = {name: name.encode().upper().decode() for name in surfaces}
         return {name: HeatFlow(**flows[key]) for name, key in keys.items() if key in flows}
 
     def equipment_sizes(self) -> dict[str, float]:

@@ -11,16 +11,18 @@ from ...errors import SimulationError, flag, some_of
 from ...frames import Tabular, frame, row
 from ...geometry.surface import KINDS
 from ...roof.condensation import Water, summed
-from ...selection.assign import pick
+from ...selection.assign import Assignment, pick
 from ...selection.choosing import recommendation
 from ...selection.options import MILLER
 from ..planning.plan import Plan, nothing_driven
 from ..runtime.arrays import EngineSurface, Observations
-from .audit import AuditRow, audit, outside_range
+from .audit import AuditRow, area_outside, audit, outside_range
 from .check import CheckRow, check, check_warnings, local_weather
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+RESULT_FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -43,44 +45,6 @@ class CondensationResult:
     runoff_depth_mm: float
     max_enhancement: float
     roofs: list[WetRoofResult]
-
-
-def summarise_condensation(plan: Plan, seen: Observations) -> CondensationResult | None:
-    """Return the result, or None if condensation was off."""
-    settings = plan.selection.condensation
-    if not settings.enabled:
-        return None
-    roofs = []
-    for index, roof in enumerate(plan.wet_roofs):
-        assert seen.water is not None
-        item, coupling = plan.assignments[roof.index], "source term" if roof.schedule else "air temperature"
-        water = summed(seen.water[index : index + 1])
-        roofs.append(WetRoofResult(item.surface.name, item.exposed_area, coupling, water))
-    return CondensationResult(
-        settings.mass_transfer, settings.runoff_depth_mm, settings.highest_enhancement, roofs
-    )
-
-
-def audit_bounds(result: CondensationResult | None, dry_steps: int) -> Iterator[AuditRow]:
-    """Yield a row for each bound of R in Miller's Eq. 14."""
-    if result is None or result.mass_transfer != MILLER or not result.roofs:
-        return
-    areas = [roof.area_m2 for roof in result.roofs]
-    for limit, tested, counts in (
-        (
-            "r_upper",
-            f"R up to {result.max_enhancement:g}",
-            [r.water.steps_at_upper_bound for r in result.roofs],
-        ),
-        ("r_lower", "R of 1 or more", [r.water.steps_at_lower_bound for r in result.roofs]),
-    ):
-        bounded = sum(area for area, steps in zip(areas, counts, strict=True) if steps)
-        weighted = sum(area * steps for area, steps in zip(areas, counts, strict=True))
-        shares = (bounded / sum(areas), weighted / bounded / dry_steps) if bounded else (0.0, 0.0)
-        yield AuditRow("condensation", limit, tested, *shares)
-
-
-RESULT_FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -160,17 +124,14 @@ class RunResult(Tabular):
 
     def _notes(self) -> list[str]:
         terrain = f", {self.terrain} terrain" if self.terrain else ""
-        upgrade = self.provenance.get("upgrade")
-        return [
+        notes = [
             f"{Path(self.model).name}, set {self.set}{terrain}, {self.period} of {self.hours:,.0f} h: "
-            f"heating {self.heating_kwh:,.0f} kWh, cooling {self.cooling_kwh:,.0f} kWh (site energy).",
-            *(
-                [f"The model was upgraded from {upgrade['from_version']}.", *upgrade["changes"]]
-                if upgrade
-                else []
-            ),
-            *filter(None, [self.recommendation]),
+            f"heating {self.heating_kwh:,.0f} kWh, cooling {self.cooling_kwh:,.0f} kWh (site energy)."
         ]
+        upgrade = self.provenance.get("upgrade")
+        if upgrade:
+            notes += [f"The model was upgraded from {upgrade['from_version']}.", *upgrade["changes"]]
+        return [*notes, self.recommendation] if self.recommendation else notes
 
 
 def summarise(
@@ -186,28 +147,11 @@ def summarise(
             f"nothing to sum up. Use {flag('-a')} or {flag('-D')}, or switch one on in SimulationControl."
         )
     plan = _as_simulated(plan, seen)
-    surfaces = [
-        SurfaceResult(
-            surface=item.surface.name,
-            kind=item.surface.kind,
-            correlation=item.correlation.name if item.correlation else ENGINE,
-            area_m2=item.exposed_area,
-            roughness=item.roughness,
-            natural_length_m=item.natural_length_m,
-            forced_length_m=item.forced_length_m,
-            canyon_hw=item.canyon_hw,
-            mean_h_w_m2k=float(sums["h_sum"]) / seen.dry_steps if seen.dry_steps else None,
-            mean_temperature_c=float(sums["t_sum"]) / seen.steps,
-            peak_temperature_c=float(sums["t_peak"]),
-            outside_range=outside_range(item, sums, seen.dry_steps),
-            reason=item.reason,
-        )
-        for item, sums in zip(plan.assignments, seen.surfaces, strict=True)
-    ]
-    groups: dict[tuple[str, str], list[SurfaceResult]] = {}
-    for surface in sorted(surfaces, key=lambda surface: KINDS.index(surface.kind)):
-        groups.setdefault((surface.kind, surface.correlation), []).append(surface)
-    condensation = summarise_condensation(plan, seen)
+    surfaces = [_surface_result(item, index, seen) for index, item in enumerate(plan.assignments)]
+    condensation = _condensation_result(plan, seen)
+    audit_rows = list(audit(plan.assignments, [surface.outside_range for surface in surfaces]))
+    if condensation and condensation.mass_transfer == MILLER and condensation.roofs:
+        audit_rows += _audit_bounds(condensation, seen.dry_steps)
     return RunResult(
         format=RESULT_FORMAT,
         model=str(plan.document.path),
@@ -217,16 +161,8 @@ def summarise(
         dry_timestep_share=seen.dry_steps / seen.steps,
         heating_kwh=seen.energy["heating"] / JOULES_PER_KWH,
         cooling_kwh=seen.energy["cooling"] / JOULES_PER_KWH,
-        kinds=[
-            KindResult(
-                kind, correlation, len(members), sum(member.area_m2 for member in members), mean_h(members)
-            )
-            for (kind, correlation), members in groups.items()
-        ],
-        audit=[
-            *audit(plan.assignments, [surface.outside_range for surface in surfaces]),
-            *audit_bounds(condensation, seen.dry_steps),
-        ],
+        kinds=list(_kind_results(surfaces)),
+        audit=audit_rows,
         surfaces=surfaces,
         left_to_engine=dict(plan.left),
         condensation=condensation,
@@ -261,13 +197,67 @@ def _as_simulated(plan: Plan, seen: Observations) -> Plan:
     )
 
 
+def _surface_result(item: Assignment, index: int, seen: Observations) -> SurfaceResult:
+    sums = seen.surfaces[index]
+    return SurfaceResult(
+        surface=item.surface.name,
+        kind=item.surface.kind,
+        correlation=item.correlation.name if item.correlation else ENGINE,
+        area_m2=item.exposed_area,
+        roughness=item.roughness,
+        natural_length_m=item.natural_length_m,
+        forced_length_m=item.forced_length_m,
+        canyon_hw=item.canyon_hw,
+        mean_h_w_m2k=float(sums["h_sum"]) / seen.dry_steps if seen.dry_steps else None,
+        mean_temperature_c=float(sums["t_sum"]) / seen.steps,
+        peak_temperature_c=float(sums["t_peak"]),
+        outside_range=outside_range(item, sums, seen.dry_steps),
+        reason=item.reason,
+    )
+
+
+def _kind_results(surfaces: Sequence[SurfaceResult]) -> Iterator[KindResult]:
+    groups: dict[tuple[str, str], list[SurfaceResult]] = {}
+    for surface in sorted(surfaces, key=lambda surface: KINDS.index(surface.kind)):
+        groups.setdefault((surface.kind, surface.correlation), []).append(surface)
+    for (kind, correlation), members in groups.items():
+        area = sum(member.area_m2 for member in members)
+        yield KindResult(kind, correlation, len(members), area, mean_h(members))
+
+
 def mean_h(surfaces: Sequence[SurfaceResult]) -> float | None:
     """Return the area-weighted mean h (W/m²K) over dry timesteps, or None if there is none."""
-    known = [
-        (surface.area_m2, surface.mean_h_w_m2k) for surface in surfaces if surface.mean_h_w_m2k is not None
-    ]
+    known = [(item.area_m2, item.mean_h_w_m2k) for item in surfaces if item.mean_h_w_m2k is not None]
     total = sum(area for area, _ in known)
     return sum(area * h for area, h in known) / total if total else None
+
+
+def _condensation_result(plan: Plan, seen: Observations) -> CondensationResult | None:
+    settings = plan.selection.condensation
+    if not settings.enabled:
+        return None
+    roofs = []
+    for index, roof in enumerate(plan.wet_roofs):
+        assert seen.water is not None
+        item, coupling = plan.assignments[roof.index], "source term" if roof.schedule else "air temperature"
+        water = summed(seen.water[index : index + 1])
+        roofs.append(WetRoofResult(item.surface.name, item.exposed_area, coupling, water))
+    return CondensationResult(
+        settings.mass_transfer, settings.runoff_depth_mm, settings.highest_enhancement, roofs
+    )
+
+
+def _audit_bounds(result: CondensationResult, dry_steps: int) -> Iterator[AuditRow]:
+    """Yield a row for each bound of R in Miller's Eq. 14."""
+    areas = [roof.area_m2 for roof in result.roofs]
+    at_upper = [roof.water.steps_at_upper_bound for roof in result.roofs]
+    at_lower = [roof.water.steps_at_lower_bound for roof in result.roofs]
+    for limit, tested, steps in (
+        ("r_upper", f"R up to {result.max_enhancement:g}", at_upper),
+        ("r_lower", "R of 1 or more", at_lower),
+    ):
+        area_share, mean_steps = area_outside(areas, steps)
+        yield AuditRow("condensation", limit, tested, area_share, mean_steps / max(dry_steps, 1))
 
 
 def _set_name(plan: Plan) -> str:
