@@ -17,7 +17,7 @@ from support.models import engines_of, example, have_ended, replaced, wait_for
 from ep_convection import InputError
 from ep_convection.cli.options import expanded
 from ep_convection.energyplus.engines import finding
-from ep_convection.energyplus.runtime.process import ascii_arguments
+from ep_convection.energyplus.runtime.process import EngineJob, with_ascii_paths
 from ep_convection.energyplus.upgrade.schemas import VERSIONS
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="moves the user's folders by XDG variables")
@@ -196,9 +196,9 @@ def test_copies_stand_in_for_paths_that_have_no_ascii_name(tmp_path):
     model, weather = write(folder / "scratch" / "model.idf", "model"), write(folder / "é.epw", "weather")
     write(folder / "scratch" / "beside.csv", "schedule")
     write(folder / "é.stat", "statistics")
-    with ascii_arguments(["-w", str(weather), "-d", str(folder), "-D", str(model)]) as arguments:
-        assert "".join(arguments).isascii()
-        _, weather, _, out, _, model = map(Path, arguments)
+    with with_ascii_paths(EngineJob(None, folder, model, weather, folder, ["-D"], None)) as job:
+        model, weather, out = job.model, job.weather, job.out
+        assert f"{model}{weather}{out}".isascii()
         read = [weather, weather.with_suffix(".stat"), model, model.with_name("beside.csv")]
         assert [path.read_text() for path in read] == ["weather", "statistics", "model", "schedule"]
         write(out / "eplusout.eso", "results")

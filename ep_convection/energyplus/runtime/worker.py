@@ -1,6 +1,6 @@
 """The process of one simulation. `process.EngineProcess` starts it.
 
-It reads a pickled `Job` from standard input, and writes pickled messages to standard output: the
+It reads a pickled `EngineJob` from standard input, and writes pickled messages to standard output: the
 share done, perhaps a `Compiling`, and last a `Finished`. Its one argument is the id of its parent, with
 which it ends.
 """
@@ -22,7 +22,7 @@ from types import ModuleType
 from typing import Any
 
 from ...errors import SimulationError
-from .process import Compiling, Finished, Job, end_with_parent, short_name
+from .process import Compiling, EngineJob, Finished, end_with_parent, short_name
 
 #: The error file's label for each severity of the engine's messages.
 _LABELS = {0: b"  ~~~  ", 2: b"Warning", 3: b"Severe ", 4: b" Fatal "}
@@ -45,6 +45,7 @@ def main() -> None:
             channel.flush()
 
     def pass_on(_: logging.LogRecord) -> bool:
+        """Have the parent announce the compiling, since nobody reads this process's log."""
         send(Compiling())
         return False
 
@@ -74,7 +75,7 @@ def _load_loop() -> None:
         c_function(step)
 
 
-def _simulate(job: Job, report: Callable[[float], None]) -> Finished:
+def _simulate(job: EngineJob, report: Callable[[float], None]) -> Finished:
     from .callback import Callback, FixedSizingCallbacks
 
     os.chdir(job.folder)
@@ -92,8 +93,9 @@ def _simulate(job: Job, report: Callable[[float], None]) -> Finished:
         api.functional.callback_error(state, _log_message)
     api.runtime.callback_progress(state, lambda percent: report(percent / 100))
     callback = (FixedSizingCallbacks if job.setup.sizing else Callback)(api, state, job.setup)
-    # Not through the wrapper, which takes no file name outside UTF-8 and sets the root by its long name.
-    words = [os.fsencode(word) for word in ("energyplus", *job.arguments)]
+    # The C function is called directly. Its wrapper takes only UTF-8, and sets the root by its long name.
+    weather: list[str | Path] = ["-w", job.weather] if job.weather else []
+    words = [os.fsencode(word) for word in ("energyplus", *weather, "-d", job.out, *job.flags, job.model)]
     status = api.api.energyplus(ctypes.c_void_p(state), len(words), (ctypes.c_char_p * len(words))(*words))
     version = _full_version(api)
     if status and not callback.error:

@@ -74,7 +74,7 @@ def run(
         # Imported only now, so that the engine's process starts up meanwhile.
         from ...selection.options import select
         from ..planning.plan import check_terrain
-        from .steps import EngineOptions, Extras, run_once
+        from .steps import EngineOptions, run_once
 
         options = EngineOptions(
             weather=Path(weather) if weather else None,
@@ -86,8 +86,19 @@ def run(
             style=output_suffix.upper(),
             threads=jobs,
         )
-        extras = Extras(epmacro, upgrade, expandobjects, readvars, Path(plot) if plot else None)
-        return run_once(model, select(**selection), options, extras, Path(out), process, progress)
+        return run_once(
+            model,
+            select(**selection),
+            options,
+            Path(out),
+            process,
+            progress,
+            epmacro=epmacro,
+            upgrade=upgrade,
+            expandobjects=expandobjects,
+            readvars=readvars,
+            plot=Path(plot) if plot else None,
+        )
 
 
 class Attachment:

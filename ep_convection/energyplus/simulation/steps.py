@@ -4,37 +4,22 @@
 """
 
 import json
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...correlations.sets import AS_IS
 from ...errors import InputError, MachineError, SimulationError, flag
 from ...figures import check_figure_path
-from ...files import (
-    ModelLike,
-    Role,
-    exclusive,
-    make_folder,
-    protect_inputs,
-    set_aside,
-    sha256,
-    write_atomically,
-)
+from ...files import ModelLike, exclusive, make_folder, protect_inputs, set_aside, sha256, write_atomically
+from ...picture import views
 from ...selection.options import ConvectionSelection, select
 from ...weather import open_weather
 from ..engines.finding import Engine, bundled_engine, find_engine
-from ..engines.output_files import (
-    DEFAULT_PREFIX,
-    DEFAULT_STYLE,
-    OutputFiles,
-    check_room,
-    explaining_full_disk,
-)
+from ..engines.output_files import DEFAULT_PREFIX, DEFAULT_STYLE, OutputFiles, check_room, scratch_folder
 from ..engines.programs import (
     MacroExpansion,
     convert,
@@ -54,7 +39,7 @@ from ..results.sqlite import HeatFlow, read_totals, with_study_outputs
 from ..results.summary import RunResult, summarise
 from ..runtime.arrays import Observations
 from ..runtime.packing import pack
-from ..runtime.process import EngineProcess, Finished, Job
+from ..runtime.process import EngineJob, EngineProcess, Finished
 from ..sources import is_eppy, load_model, model_path
 from ..upgrade.option import Upgraded, carry_forward
 from .inputs import (
@@ -69,10 +54,6 @@ from .inputs import (
     stage_companions,
     stage_weather,
 )
-
-if TYPE_CHECKING:
-    from ...picture.views import SetResults
-
 
 #: The exit status after SIGKILL.
 _KILLED = -9
@@ -101,6 +82,132 @@ class EngineOptions:
     def files_in(self, folder: Path) -> OutputFiles:
         """Return the names that the engine's files get in a folder."""
         return OutputFiles(folder, self.prefix, self.style)
+
+
+def run_once(
+    model: ModelLike,
+    selection: ConvectionSelection,
+    options: EngineOptions,
+    out: Path,
+    process: EngineProcess,
+    progress: Callable[[float], None] | None,
+    *,
+    epmacro: bool,
+    upgrade: bool,
+    expandobjects: bool,
+    readvars: bool,
+    plot: Path | None,
+) -> RunResult:
+    """Do the work of `entry.run`, which describes the arguments. Nothing is written until all is checked."""
+    files, notes = options.files_in(out), []
+    if plot:
+        check_figure_path(plot)
+    document, macros = _read(model, epmacro, options.installation)
+    if not options.weather:
+        options = replace(options, weather=default_weather(model))
+        if options.weather:
+            notes.append(f"No weather file was given, so {options.weather} is used.")
+        else:
+            check_named_weather(document, options.annual, options.design_day)
+    translated, upgraded = keep_translation(document, out, document.path.name), None
+    if translated:
+        notes += translated.translation.warnings(options.weather)
+    if upgrade:
+        document, upgraded = carry_forward(document, options.installation, out, document.path.name)
+    kept_models = [item for item in (translated, upgraded) if item]
+
+    with document.explaining_failures(), ExitStack() as stack:
+        engine = check_runnable(document, options)
+        converter = find_program("ReadVarsESO", engine.folder) if readvars else None
+        conversions = plan_conversions(document.path, files) if converter else []
+        expansions = _expansions(document, engine, files, macros, expandobjects)
+
+        # No output may land on an input.
+        inputs = files_read(document.path, find_companions(document, engine.folder), options.weather)
+        if macros:
+            inputs += [(path, "an included file") for path in macros.included]
+        inputs += [(item.request, "the request to ReadVarsESO") for item in conversions]
+        engine_files = [*files.replaced(document), *expansions, *(item.table for item in conversions)]
+        written = dict.fromkeys(engine_files, "EnergyPlus's output")
+        written |= dict.fromkeys(files.records, "the run's record")
+        kept_files = [file for item in kept_models for file in item.files_written]
+        protect_inputs([*inputs, *selection.files], [*written.items(), (plot, "the plot"), *kept_files])
+        plan = make_plan(document, selection, terrain=options.terrain)
+
+        # The input is good, so the writing can begin.
+        stack.enter_context(exclusive(out, "" if files.prefix == DEFAULT_PREFIX else files.prefix))
+        if plot:
+            make_folder(plot.parent)
+            draw = stack.enter_context(_picture_alongside(plan, engine, options, plot.suffix))
+        notes += _clear_records(files)
+        for path, content in expansions.items():
+            write_atomically(path, content, copy_of=document.path)
+        for item in kept_models:
+            item.write()
+
+        result, _ = simulate(plan, engine, options, out, process, progress, upgraded=upgraded)
+        provenance = _with_macros(result.provenance, macros, files) if macros else result.provenance
+        if translated:
+            provenance = translated.noted_in(provenance)
+        result = replace(result, warnings=[*notes, *result.warnings], provenance=provenance)
+        _write_records(files, result)
+        if converter:
+            convert(converter, conversions, files.main(".rvaudit"))
+        if plot:
+            result = _with_picture(result, plot, draw)
+            _write_records(files, result)
+    return result
+
+
+def _read(
+    model: ModelLike, epmacro: bool, installation: Path | None
+) -> tuple[Document, MacroExpansion | None]:
+    """Return the model, and with `epmacro` what EPMacro made of it."""
+    if not epmacro:
+        return load_model(model), None
+    path = model_path(model)
+    if is_eppy(model) or path.suffix.lower() in (".osm", ".inp"):
+        raise InputError(f"{path}: EPMacro reads only IDF and IMF files. Leave {flag('-m')} out.")
+    macros = expand_macros(path, installation)
+    return parse_model(path, macros.expanded), macros
+
+
+def _expansions(
+    document: Document, engine: Engine, files: OutputFiles, macros: MacroExpansion | None, templates: bool
+) -> dict[Path, bytes]:
+    """Return the files in which `energyplus` keeps the expanded macros and, if asked, the templates."""
+    found = {files.main(".epmidf"): macros.expanded, files.main(".epmdet"): macros.audit} if macros else {}
+    if templates and has_templates(document):
+        own_text = document.encode(document.edited((), {}))
+        found[files.main(".expidf")] = expand_templates(document, own_text, engine)
+    return found
+
+
+def _clear_records(files: OutputFiles) -> list[str]:
+    """Delete the last run's records. Rename a user's own file of such a name, and return a notice of that."""
+    notices = []
+    for record in files.records:
+        notices += set_aside(record, _is_record)
+        record.unlink(missing_ok=True)  # it must not outlive the engine's files that it describes
+    return notices
+
+
+def _is_record(content: bytes) -> bool:
+    return b'"provenance": {' in content and b'"ep_convection": "' in content
+
+
+def _write_records(files: OutputFiles, result: RunResult) -> None:
+    for record in files.records:
+        write_atomically(record, json.dumps(asdict(result), indent=2, ensure_ascii=False))
+
+
+def _with_macros(provenance: dict[str, Any], macros: MacroExpansion, files: OutputFiles) -> dict[str, Any]:
+    """Record the model as it was before EPMacro, the files that it includes, and what EPMacro made of it."""
+    return provenance | {
+        "model": {**provenance["model"], "sha256": sha256(macros.original)},
+        "companions": [*provenance["companions"], *map(describe_file, macros.included)],
+        "epmacro": describe_file(files.main(".epmidf"), macros.expanded),
+    }
 
 
 def check_runnable(document: Document, options: EngineOptions) -> Engine:
@@ -162,17 +269,18 @@ def simulate(
     notes += input_warnings(companions, epw, runs_weather(document, options.annual, options.design_day))
 
     listing, has_vertices = with_surface_list(plan) if plan.driven else (None, False)
+    # A long run compares only a sample of the surfaces' weather, if the engine's list confirms the rest.
     watch_all = listing is None or options.design_day or engine.notice is not None
     setup = pack(plan, watch_all, share_checks=has_vertices)
     if sized_by:
         setup = replace(setup, sizing=pack(sized_by, watch_all))
-    with _scratch_folder() as scratch:
+    flags = [*options.flags, *files.flags]
+    threads = ["-j", str(options.threads)] if options.threads and engine.number >= _TAKES_THREADS else []
+    with scratch_folder() as scratch:
         model = _write_working_copy(listing or plan, companions, engine, scratch)
-        arguments = ["-w", str(stage_weather(epw, scratch))] if epw else []
-        arguments += ["-d", str(out.absolute()), *options.flags, *files.flags]
-        if options.threads and engine.number >= _TAKES_THREADS:
-            arguments += ["-j", str(options.threads)]
-        job = Job(engine, document.path.absolute().parent, [*arguments, str(model)], setup)
+        weather = stage_weather(epw, scratch) if epw else None
+        folder = document.path.absolute().parent
+        job = EngineJob(engine, folder, model, weather, out.absolute(), flags + threads, setup)
         make_folder(out)
         files.main(".err").unlink(missing_ok=True)
         earlier_files = files.stamps()
@@ -192,22 +300,13 @@ def simulate(
         if upgraded:
             reason += f"\nThe engine ran the model as upgraded from {upgraded.from_version}: {upgraded.path}"
         raise kind(f"{document.path}: {reason}")
-    provenance |= {"energyplus": finished.engine_version, "flags": [*options.flags, *files.flags]}
+    provenance |= {"energyplus": finished.engine_version, "flags": flags}
     if upgraded:
         provenance = upgraded.noted_in(provenance)
     listed = read_surface_list(files.main(".eio")) if listing else {}
     result = summarise(plan, finished.observations, provenance, listed)
     warnings = [*notes, *result.warnings, *severe_warnings(errors)]
     return replace(result, warnings=warnings), finished.observations
-
-
-@contextmanager
-def _scratch_folder() -> Iterator[Path]:
-    with (
-        explaining_full_disk(Path(tempfile.gettempdir())),
-        tempfile.TemporaryDirectory(prefix="ep-convection-", ignore_cleanup_errors=True) as name,
-    ):
-        yield Path(name)
 
 
 def _write_working_copy(plan: Plan, companions: Sequence[Companion], engine: Engine, scratch: Path) -> Path:
@@ -233,7 +332,7 @@ def _failure(
     if status == _KILLED:
         what += " The system killed it, perhaps for lack of memory."
     logged = read_messages(process.output())
-    if not error_file.is_file():  # which the engine opens before it reads the model
+    if not error_file.is_file():  # the engine opens it before it reads the model
         return MachineError, "\n".join([f"EnergyPlus {what} It had not started.", *logged.last_plain])
     lines = failure_lines(errors)
     if status is not None:
@@ -242,7 +341,7 @@ def _failure(
 
 
 @contextmanager
-def picture_alongside(
+def _picture_alongside(
     plan: Plan, engine: Engine, options: EngineOptions, suffix: str
 ) -> Iterator[Callable[[RunResult], bytes]]:
     """Start the simulations for --plot, and yield a function that waits for them and draws the picture.
@@ -266,25 +365,24 @@ def picture_alongside(
 
         def draw(result: RunResult) -> bytes:
             from ...picture.figure import draw_picture
-            from ...picture.views import colourings, views_of
 
-            baseline, selected = None, set_results(result.set, result, {})
+            baseline, selected = None, _set_results(result, {})
             if running:
                 baseline, selected = (job.result() for job in running)
             title = f"{plan.document.path.name}, {result.period} of {result.hours:,.0f} h"
             title += f", {plan.terrain} terrain" if plan.terrain else ""
-            shown = colourings([selected], baseline)
+            shown = views.colourings([selected], baseline)
             if not shown:
                 raise InputError("It always rained, so there is no h to draw.")
-            return draw_picture(title, views_of(plan.shapes()), shown, suffix)
+            return draw_picture(title, views.views_of(plan.shapes()), shown, suffix)
 
         yield draw
 
 
 def _simulate_flows(
     plan: Plan, engine: Engine, options: EngineOptions, process: EngineProcess
-) -> "SetResults":
-    with _scratch_folder() as scratch:
+) -> views.SetResults:
+    with scratch_folder() as scratch:
         try:
             result, seen = simulate(with_study_outputs(plan), engine, options, scratch, process)
         except SimulationError as error:
@@ -292,146 +390,17 @@ def _simulate_flows(
             raise SimulationError(f"One of its two simulations failed. {reason}") from None
         names = [item.surface for item in result.surfaces]
         totals = read_totals(scratch / "eplusout.sql", seen.in_weather, names, plan.document.encoding)
-    return set_results(result.set, result, totals.heat_flows_kwh)
+    return _set_results(result, totals.heat_flows_kwh)
 
 
-def set_results(name: str, result: RunResult, flows: Mapping[str, HeatFlow]) -> "SetResults":
-    """Return each surface's area, mean h and net heat gain under the set `name`, for a picture."""
-    from ...picture.views import SetResults
-
-    return SetResults(
-        name,
+def _set_results(result: RunResult, flows: Mapping[str, HeatFlow]) -> views.SetResults:
+    """Return each surface's area, mean h and net heat gain, for a picture."""
+    return views.SetResults(
+        result.set,
         {item.surface: item.area_m2 for item in result.surfaces},
         {item.surface: item.mean_h_w_m2k for item in result.surfaces},
         {surface: flow.net for surface, flow in flows.items()},
     )
-
-
-@dataclass(frozen=True)
-class Extras:
-    """What `run` is asked to do before and after the simulation. Its docstring describes each field."""
-
-    epmacro: bool
-    upgrade: bool
-    expandobjects: bool
-    readvars: bool
-    plot: Path | None
-
-
-def run_once(
-    model: ModelLike,
-    selection: ConvectionSelection,
-    options: EngineOptions,
-    extras: Extras,
-    out: Path,
-    process: EngineProcess,
-    progress: Callable[[float], None] | None,
-) -> RunResult:
-    """Do the work of `run`, with the engine in `process`. Nothing is written until all input is checked."""
-    files, notes = options.files_in(out), []
-    if extras.plot:
-        check_figure_path(extras.plot)
-    document, macros = _read(model, extras.epmacro, options.installation)
-    if not options.weather:
-        options = replace(options, weather=default_weather(model))
-        if options.weather:
-            notes.append(f"No weather file was given, so {options.weather} is used.")
-        else:
-            check_named_weather(document, options.annual, options.design_day)
-    translated, upgraded = keep_translation(document, out, document.path.name), None
-    if translated:
-        notes += translated.translation.warnings(options.weather)
-    if extras.upgrade:
-        document, upgraded = carry_forward(document, options.installation, out, document.path.name)
-    kept_models = [item for item in (translated, upgraded) if item]
-
-    with document.explaining_failures(), ExitStack() as stack:
-        engine = check_runnable(document, options)
-        converter = find_program("ReadVarsESO", engine.folder) if extras.readvars else None
-        conversions = plan_conversions(document.path, files) if converter else []
-        expansions = _expansions(document, engine, files, macros, extras.expandobjects)
-        inputs = [
-            *files_read(document.path, find_companions(document, engine.folder), options.weather),
-            *((path, "an included file") for path in (macros.included if macros else ())),
-            *((item.request, "the request to ReadVarsESO") for item in conversions),
-            *selection.files,
-        ]
-        outputs = [
-            *_outputs(files, document, [*expansions, *(item.table for item in conversions)]),
-            (extras.plot, "the plot"),
-            *(file for item in kept_models for file in item.files_written),
-        ]
-        protect_inputs(inputs, outputs)
-        plan = make_plan(document, selection, terrain=options.terrain)
-
-        stack.enter_context(exclusive(out, "" if files.prefix == DEFAULT_PREFIX else files.prefix))
-        if extras.plot:
-            make_folder(extras.plot.parent)
-            draw = stack.enter_context(picture_alongside(plan, engine, options, extras.plot.suffix))
-        notes += _clear_records(files)
-        for path, content in expansions.items():
-            write_atomically(path, content, copy_of=document.path)
-        for item in kept_models:
-            item.write()
-
-        result, _ = simulate(plan, engine, options, out, process, progress, upgraded=upgraded)
-        provenance = _with_macros(result.provenance, macros, files) if macros else result.provenance
-        if translated:
-            provenance = translated.noted_in(provenance)
-        result = replace(result, warnings=[*notes, *result.warnings], provenance=provenance)
-        _write_records(files, result)
-        if converter:
-            convert(converter, conversions, files.main(".rvaudit"))
-        if extras.plot:
-            result = _with_picture(result, extras.plot, draw)
-            _write_records(files, result)
-    return result
-
-
-def _read(
-    model: ModelLike, epmacro: bool, installation: Path | None
-) -> tuple[Document, MacroExpansion | None]:
-    if not epmacro:
-        return load_model(model), None
-    path = model_path(model)
-    if is_eppy(model) or path.suffix.lower() in (".osm", ".inp"):
-        raise InputError(f"{path}: EPMacro reads only IDF and IMF files. Leave {flag('-m')} out.")
-    macros = expand_macros(path, installation)
-    return parse_model(path, macros.expanded), macros
-
-
-def _expansions(
-    document: Document, engine: Engine, files: OutputFiles, macros: MacroExpansion | None, templates: bool
-) -> dict[Path, bytes]:
-    """Return the files that `energyplus` keeps of EPMacro's work and, with `templates`, of ExpandObjects'."""
-    found = {files.main(".epmidf"): macros.expanded, files.main(".epmdet"): macros.audit} if macros else {}
-    if templates and has_templates(document):
-        own_text = document.encode(document.edited((), {}))
-        found[files.main(".expidf")] = expand_templates(document, own_text, engine)
-    return found
-
-
-def _outputs(files: OutputFiles, document: Document, more: list[Path]) -> list[Role]:
-    found = dict.fromkeys((*files.replaced(document), *more), "EnergyPlus's output")
-    return list((found | dict.fromkeys(files.records, "the run's record")).items())
-
-
-def _clear_records(files: OutputFiles) -> list[str]:
-    """Delete the last run's records. Rename a user's own file of such a name, and return a notice of that."""
-    notices = []
-    for record in files.records:
-        notices += set_aside(record, _is_record)
-        record.unlink(missing_ok=True)  # it must not outlive the engine's files that it describes
-    return notices
-
-
-def _is_record(content: bytes) -> bool:
-    return b'"provenance": {' in content and b'"ep_convection": "' in content
-
-
-def _write_records(files: OutputFiles, result: RunResult) -> None:
-    for record in files.records:
-        write_atomically(record, json.dumps(asdict(result), indent=2, ensure_ascii=False))
 
 
 def _with_picture(result: RunResult, path: Path, draw: Callable[[RunResult], bytes]) -> RunResult:
@@ -444,12 +413,3 @@ def _with_picture(result: RunResult, path: Path, draw: Callable[[RunResult], byt
         warning = f"The simulation finished, but the picture {path} could not be drawn.{older} {reason}"
         return replace(result, warnings=[*result.warnings, warning])
     return replace(result, picture=str(path))
-
-
-def _with_macros(provenance: dict[str, Any], macros: MacroExpansion, files: OutputFiles) -> dict[str, Any]:
-    """Record the model as it was before EPMacro, the files that it includes, and what EPMacro made of it."""
-    return provenance | {
-        "model": {**provenance["model"], "sha256": sha256(macros.original)},
-        "companions": [*provenance["companions"], *map(describe_file, macros.included)],
-        "epmacro": describe_file(files.main(".epmidf"), macros.expanded),
-    }
