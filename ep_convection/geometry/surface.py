@@ -170,7 +170,7 @@ class Scene:
     buried: Sequence[Face] = ()
 
 
-def area_vector(vertices: Sequence[Point]) -> Point:
+def area_vector(vertices: Sequence[Sequence[float]]) -> Point:
     """Return the polygon's normal scaled by its area (m²), by Newell's method."""
     ox, oy, oz = vertices[0]
     x = y = z = ax = ay = az = 0.0

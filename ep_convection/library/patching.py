@@ -47,6 +47,10 @@ from .models import (
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+MANIFEST_NAME = "ep-convection-manifest.json"
+MANIFEST_FORMAT = 1
+_Status = Literal["patched", "removed", "unchanged", "failed"]
+
 
 @dataclass(frozen=True)
 class PatchedFile:
@@ -55,7 +59,7 @@ class PatchedFile:
     source: Path
     #: None if it failed.
     output: Path | None
-    status: Literal["patched", "removed", "unchanged", "failed"]
+    status: _Status
     source_sha256: str | None = None
     output_sha256: str | None = None
     #: The number of tagged surfaces.
@@ -67,9 +71,30 @@ class PatchedFile:
 
 
 @dataclass(frozen=True)
+class PatchResult(Tabular):
+    """What became of each model of a library."""
+
+    files: tuple[PatchedFile, ...]
+    #: How many of them failed.
+    failed: int
+    dry_run: bool
+    #: None in a dry run that asked for none.
+    manifest: Path | None
+    warnings: tuple[str, ...]
+
+    def to_frame(self) -> "DataFrame":
+        """Return a row for each model, with the fields of `PatchedFile` but `details`."""
+        return frame(row(file, "details") for file in self.files)
+
+    def _shown(self) -> "DataFrame":
+        return self.to_frame().drop(columns=["source_sha256", "output_sha256"])
+
+
+@dataclass(frozen=True)
 class Patcher:
     """What is to be done to every file. Paths are absolute."""
 
+    #: The folder whose structure is repeated in `output`.
     root: Path
     #: None patches in place.
     output: Path | None
@@ -106,85 +131,19 @@ class Patcher:
             content, count, warnings = tagged.content, len(tagged.assignments), list(tagged.warnings)
             details = tagged.details
         new_digest = sha256(content)
-        if not self.output and new_digest != digest and not os.access(source, os.W_OK):
+        changed = new_digest != digest
+        if changed and not self.output and not os.access(source, os.W_OK):
             raise InputError(f"{source}: this file is read-only. Make it writable, or use -o.")
         if self.output and not self.dry_run:
             named = companions_of(source) if self.remove else details.get("companions", ())
             warnings += copy_companions(named, source, target, self.output, overwrite=True)
             replaceable = {digest, new_digest, *self.earlier}
             warnings += set_aside(target, lambda found: sha256(found) in replaceable)
-        if not self.dry_run and (self.output or new_digest != digest):
+        if (changed or self.output) and not self.dry_run:
             write_atomically(target, content, copy_of=source)
-        return PatchedFile(
-            source,
-            target,
-            "unchanged" if new_digest == digest else "removed" if self.remove else "patched",
-            digest,
-            new_digest,
-            count,
-            warnings=tuple(warnings),
-            details=details,
-        )
-
-
-def patch_each(
-    patcher: Patcher, models: Sequence[Path], jobs: int | None
-) -> Generator[PatchedFile, None, None]:
-    """Yield what became of each model, as it ends. A worker that crashes costs one model and no more."""
-    if jobs == 1 or len(models) == 1:
-        # In an empty context, as in a worker, the errors that go into the manifest name flags.
-        yield from (Context().run(patcher, model) for model in models)
-        return
-    from loky import ProcessPoolExecutor
-
-    def new_worker() -> ProcessPoolExecutor:
-        # A pool of one, since a death breaks a whole pool. loky starts a fresh interpreter without running
-        # the caller's script again, and sends it functions by value.
-        return ProcessPoolExecutor(1, initializer=_prepare_worker, initargs=(os.getpid(),))
-
-    def work(model: Path, worker: ProcessPoolExecutor) -> PatchedFile | None:
-        try:
-            return worker.submit(patcher, model).result()
-        except BrokenExecutor:
-            return None
-
-    # The largest go first, so that no worker is left with one at the end.
-    ordered = sorted(models, key=lambda model: -model.stat().st_size if model.is_file() else 0)
-    with closing(in_parallel(work, ordered, jobs, new_worker, reusable=bool)) as ending:
-        for model, outcome in ending:
-            died = f"{model}: its worker process died, perhaps for lack of memory. Try again with --jobs 1."
-            yield outcome or PatchedFile(model, None, "failed", error=died)
-
-
-def _prepare_worker(parent: int) -> None:
-    end_with_parent(parent)
-    for number in STOP_SIGNALS:  # the parent ends us, once the file in hand is whole
-        signal.signal(number, signal.SIG_IGN)
-    gc.set_threshold(100_000)  # the usual searches for garbage take a tenth of the time of tagging
-
-
-MANIFEST_NAME = "ep-convection-manifest.json"
-MANIFEST_FORMAT = 1
-
-
-@dataclass(frozen=True)
-class PatchResult(Tabular):
-    """What became of each model of a library."""
-
-    files: tuple[PatchedFile, ...]
-    #: How many of them failed.
-    failed: int
-    dry_run: bool
-    #: None in a dry run that asked for none.
-    manifest: Path | None
-    warnings: tuple[str, ...]
-
-    def to_frame(self) -> "DataFrame":
-        """Return a row for each model, with the fields of `PatchedFile` but `details`."""
-        return frame(row(file, "details") for file in self.files)
-
-    def _shown(self) -> "DataFrame":
-        return self.to_frame().drop(columns=["source_sha256", "output_sha256"])
+        status: _Status = "removed" if self.remove else "patched"
+        status = status if changed else "unchanged"
+        return PatchedFile(source, target, status, digest, new_digest, count, None, tuple(warnings), details)
 
 
 def patch(
@@ -225,7 +184,7 @@ def patch(
     Raises:
         InputError: The options cannot be used, or there is no model.
     """
-    if in_place == (output is not None) and (in_place or not dry_run):
+    if (in_place and output is not None) or (not in_place and output is None and not dry_run):
         raise InputError(
             f"Give either a folder for patched copies with {flag('-o')}, or {flag('--in-place')}."
         )
@@ -260,7 +219,7 @@ def patch(
     if chosen.condensation.enabled:
         warnings.append("Tags do not hold [condensation]. Give the config file to run or compare as well.")
     usual_record = (folder or root) / MANIFEST_NAME
-    record = Path(manifest) if manifest else None if dry_run else usual_record
+    record = Path(manifest or usual_record) if manifest or not dry_run else None
     warnings += _prepare_targets(patcher, models, record, libraries)
     if folder and record:
         patcher = replace(patcher, earlier=_copies_listed(record) | _copies_listed(usual_record))
@@ -283,30 +242,8 @@ def _copies_listed(manifest: Path) -> frozenset[str]:
         return frozenset()
 
 
-def _patch_all(
-    patcher: Patcher, models: Sequence[Path], jobs: int | None, progress: Callable[[float], None] | None
-) -> tuple[PatchedFile, ...]:
-    """Return what became of each model, in their order. Links to one file are patched in place only once."""
-    first_names: dict[object, Path] = {}
-    patched_as = {
-        model: model if patcher.output else first_names.setdefault(file_identity(model), model)
-        for model in models
-    }
-    distinct = list(dict.fromkeys(patched_as.values()))
-    done: dict[Path, PatchedFile] = {}
-    with closing(patch_each(patcher, distinct, jobs)) as ending:
-        for outcome in ending:
-            done[outcome.source] = outcome
-            if progress:
-                progress(len(done) / len(distinct))
-    return tuple(
-        replace(done[name], source=model, output=done[name].output and patcher.target(model))
-        for model, name in patched_as.items()
-    )
-
-
 def _without_openstudio_models(found: Sequence[Path], asked: Sequence[Path]) -> tuple[list[Path], list[str]]:
-    """Leave out, with a warning, those that merely lie in a folder. One that was named fails in its turn."""
+    """Leave out, with a warning, .osm files that were found in a folder. One that was named fails later."""
     if all(map(is_osm, found)):
         raise InputError(f"{found[0]}: {CANNOT_WRITE}")
     left = set(filter(is_osm, found)) - set(map(absolute, asked))
@@ -317,6 +254,7 @@ def _without_openstudio_models(found: Sequence[Path], asked: Sequence[Path]) -> 
 def _with_fit_options(
     chosen: ConvectionSelection, fits: bool, wind: str | None, libraries: Sequence[Path]
 ) -> ConvectionSelection:
+    """Add the options for eQUEST models to a selection. `fits` tells whether any model will use them."""
     from ..doe2.edits import FitSelection
     from ..doe2.film import LOCAL, check_wind
 
@@ -334,7 +272,7 @@ def _with_fit_options(
 
 
 def _with_room_for_companions(patcher: Patcher, models: Sequence[Path]) -> tuple[Patcher, list[str]]:
-    """Start the copied folder structure higher up if the models name files above it."""
+    """Start the copied folder structure higher up, with a warning, if the models name files above it."""
     if not patcher.output:
         return patcher, []
     above = [path for model in models for path in out_of_reach(model, patcher.target(model), patcher.output)]
@@ -342,9 +280,8 @@ def _with_room_for_companions(patcher: Patcher, models: Sequence[Path]) -> tuple
         return patcher, []
     root = common_folder([patcher.root, *(path.parent for path in above)])
     inner = patcher.output / patcher.root.relative_to(root)
-    return replace(patcher, root=root), [
-        f"The models go into {inner}, so that {above[0].name} still resolves."
-    ]
+    warning = f"The models go into {inner}, so that {above[0].name} still resolves."
+    return replace(patcher, root=root), [warning]
 
 
 def _prepare_targets(
@@ -355,9 +292,7 @@ def _prepare_targets(
     inputs += [(patcher.weather, "the weather file"), *patcher.selection.files]
     inputs += ((path, "a library") for path in libraries)
     if manifest and manifest.suffix.lower() == ".bdl":
-        inputs += (
-            (model.with_suffix(manifest.suffix), "a model's echo") for model in filter(is_doe2, models)
-        )
+        inputs += ((path.with_suffix(manifest.suffix), "a model's echo") for path in models if is_doe2(path))
     outputs: list[Role] = [(manifest, "the manifest")]
     if patcher.output:
         role = f"a patched model (for which there is {flag('--in-place')})"
@@ -377,3 +312,61 @@ def _prepare_targets(
         return []
     make_folder(patcher.output)
     return [notice for copy, _ in copies for notice in set_aside(Path(str(copy)), lambda found: False)]
+
+
+def _patch_all(
+    patcher: Patcher, models: Sequence[Path], jobs: int | None, progress: Callable[[float], None] | None
+) -> tuple[PatchedFile, ...]:
+    """Return what became of each model, in their order. Links to one file are patched in place only once."""
+    first_names: dict[object, Path] = {}
+    patched_as = {
+        model: model if patcher.output else first_names.setdefault(file_identity(model), model)
+        for model in models
+    }
+    distinct = list(dict.fromkeys(patched_as.values()))
+    done: dict[Path, PatchedFile] = {}
+    with closing(_patch_each(patcher, distinct, jobs)) as ending:
+        for outcome in ending:
+            done[outcome.source] = outcome
+            if progress:
+                progress(len(done) / len(distinct))
+    return tuple(
+        replace(done[name], source=model, output=done[name].output and patcher.target(model))
+        for model, name in patched_as.items()
+    )
+
+
+def _patch_each(
+    patcher: Patcher, models: Sequence[Path], jobs: int | None
+) -> Generator[PatchedFile, None, None]:
+    """Yield what became of each model, as it ends. A worker that crashes costs one model and no more."""
+    if jobs == 1 or len(models) == 1:
+        # In an empty context, as in a worker, the errors that go into the manifest name flags.
+        yield from (Context().run(patcher, model) for model in models)
+        return
+    from loky import ProcessPoolExecutor
+
+    def new_worker() -> ProcessPoolExecutor:
+        # A pool of one, since a death breaks a whole pool. loky starts a fresh interpreter without running
+        # the caller's script again, and sends it functions by value.
+        return ProcessPoolExecutor(1, initializer=_prepare_worker, initargs=(os.getpid(),))
+
+    def work(model: Path, worker: ProcessPoolExecutor) -> PatchedFile | None:
+        try:
+            return worker.submit(patcher, model).result()
+        except BrokenExecutor:
+            return None
+
+    # The largest go first, so that no worker is left with one at the end.
+    ordered = sorted(models, key=lambda model: -model.stat().st_size if model.is_file() else 0)
+    with closing(in_parallel(work, ordered, jobs, new_worker, reusable=bool)) as ending:
+        for model, outcome in ending:
+            died = f"{model}: its worker process died, perhaps for lack of memory. Try again with --jobs 1."
+            yield outcome or PatchedFile(model, None, "failed", error=died)
+
+
+def _prepare_worker(parent: int) -> None:
+    end_with_parent(parent)
+    for number in STOP_SIGNALS:  # the parent ends us, once the file in hand is whole
+        signal.signal(number, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # the usual searches for garbage take a tenth of the time of tagging

@@ -27,8 +27,8 @@ _INWARD, _ROOF_TEXT = "#a21caf", "#5c5340"
 _SURROUNDINGS, _LEAST_SURROUNDINGS = 1.0, 40.0
 #: More labels than this would hide the plan. The largest facades and roofs keep theirs.
 _MOST_LABELS = 200
-#: Beyond this many labels, or a quarter as many for things under this share of the plan's width, labels are
-#: bare numbers in smaller type, and lines are thinner.
+#: A crowded plan has bare numbers in smaller type, and thinner lines. It is crowded beyond this many labels,
+#: or beyond a quarter as many on things that are smaller than this share of its width.
 _CROWDED, _SMALL = 40, 0.05
 _SHORTEST_LABELLED = 25  # pixels
 
@@ -57,7 +57,8 @@ def draw_plan(model: TaggedModel, title: str, suffix: str) -> bytes:
         axes.ticklabel_format(useOffset=False, style="plain")
         bases = [item for item in model.assignments if not item.surface.base]
         walls = [item for item in bases if item.surface.kind == "wall"]
-        shades, (labels, sections) = _traces(model.scene.obstacles), _facades(walls)
+        shades = _traces(model.scene.obstacles)
+        labels, sections = _wall_labels(walls)
         _frame(axes, bases, sections, shades)
         labels += _draw_roofs(axes, bases)
         small = sum(label.length < _SMALL * np.ptp(axes.get_xlim()) for label in labels)
@@ -72,9 +73,8 @@ def draw_plan(model: TaggedModel, title: str, suffix: str) -> bytes:
         ):
             if lines:
                 style: Literal[":", "-"] = ":" if lines is sections else "-"
-                drawn = LineCollection(
-                    lines, colors=colour, linestyles=style, linewidths=width / (1 + crowded)
-                )
+                drawn_width = width / 2 if crowded else width
+                drawn = LineCollection(lines, colors=colour, linestyles=style, linewidths=drawn_width)
                 axes.add_collection(drawn, autolim=False)
                 key.append(Line2D([], [], color=colour, linestyle=style, linewidth=width, label=name))
         figure.legend(handles=key, loc="outside lower center", ncols=len(key), frameon=False, fontsize=8)
@@ -141,7 +141,7 @@ def _joined(faces: Sequence[Face]) -> shapely.Geometry:
     return shapely.orient_polygons(without_gaps(plans))
 
 
-def _facades(walls: Sequence[Assignment]) -> tuple[list[_Label], list[Line]]:
+def _wall_labels(walls: Sequence[Assignment]) -> tuple[list[_Label], list[Line]]:
     """Return the labels, and the sections along which widths were measured.
 
     The walls of a building that lie in one plane and read the same share one of each.
@@ -152,10 +152,11 @@ def _facades(walls: Sequence[Assignment]) -> tuple[list[_Label], list[Line]]:
             (east, north), (x, y, _) = _outward(item), item.surface.centroid
             plane = round(bearing(east, north)) % 360, round(east * x + north * y)
             facades[item.building, plane, _value(item)].append(item)
-    labels, sections = [], []
+    labels = []
+    sections: list[Line] = []
     for items in facades.values():
-        centres, areas = zip(*((i.surface.centroid[:2], i.surface.area) for i in items), strict=True)
-        middle = np.average(centres, axis=0, weights=areas)
+        areas = [item.surface.area for item in items]
+        middle = np.average([item.surface.centroid[:2] for item in items], axis=0, weights=areas)
         item = min(items, key=lambda item: math.dist(item.surface.centroid[:2], middle))
         east, north = _outward(item)
         length = float(np.ptp(np.concatenate(_traces(i.surface for i in items)) @ (north, -east)))
@@ -164,8 +165,7 @@ def _facades(walls: Sequence[Assignment]) -> tuple[list[_Label], list[Line]]:
         )
         if item.canyon and item.canyon_source == GEOMETRY:
             (x, y), width = item.canyon.start, item.canyon.width
-            section: Line = [(x, y), (x + east * width, y + north * width)]
-            sections.append(section)
+            sections.append([(x, y), (x + east * width, y + north * width)])
     return labels, sections
 
 
@@ -197,11 +197,8 @@ def _place(axes: Axes, labels: Sequence[_Label], crowded: bool) -> int:
         for steps in (0.7, -0.7) if label.outward else (0.0, 1.0, -1.0):
             centre = axes.transData.transform(label.at) + steps * height * np.array([east, north])
             room = shapely.affinity.translate(outline, *centre)
-            if (
-                len(taken) < _MOST_LABELS
-                and page.contains(room)
-                and not shapely.intersects(room, taken).any()
-            ):
+            is_free = page.contains(room) and not shapely.intersects(room, taken).any()
+            if is_free and len(taken) < _MOST_LABELS:
                 taken.append(room)
                 text.set(position=axes.transData.inverted().transform(centre), rotation=angle)
                 break

@@ -13,7 +13,7 @@ from ..errors import InputError, flag
 from ..figures import check_figure_path
 from ..files import ModelLike, PathLike, Role, file_identity, protect_inputs, write_atomically, write_csv
 from ..frames import Tabular, frame, row
-from ..selection.assign import Assignment
+from ..selection.binding import Assignment
 from ..selection.options import ConvectionSelection, SelectionOptions, select
 from ..selection.tags import TaggedModel
 from .models import MODEL_SUFFIXES, absolute, companion_files, copy_companions, format_of
@@ -55,49 +55,6 @@ class SurfaceTag:
     building_height_m: float = 0.0
     #: The z of that ground.
     ground_level_m: float = 0.0
-
-
-_NAMES = [item.name for item in fields(SurfaceTag)]
-COLUMNS = tuple(_NAMES[: _NAMES.index("correlation") + 1])
-#: These come last in a table, so that the older columns keep their places.
-_SITE_COLUMNS = ("building_height_m", "ground_level_m")
-
-
-def surface_tag(item: Assignment) -> SurfaceTag:
-    """Return the row of an assignment."""
-    surface, canyon = item.surface, item.canyon
-    return SurfaceTag(
-        surface=surface.name,
-        kind=surface.kind,
-        area_m2=_tidy(surface.area),
-        tilt_deg=_tidy(surface.tilt),
-        azimuth_deg=_tidy(surface.azimuth) % 360.0,
-        height_m=_tidy(surface.height),
-        roughness=item.roughness,
-        roughness_multiplier=(item.correlation or REGISTRY["doe2"]).multiplier(item.roughness),
-        natural_length_m=_tidy(item.natural_length_m),
-        forced_length_m=_tidy(item.forced_length_m),
-        canyon_hw=None if item.canyon_hw is None else _tidy(item.canyon_hw),
-        canyon_source=item.canyon_source,
-        correlation=item.correlation.name if item.correlation else ENGINE,
-        canyon_height_m=_tidy(canyon.height) if canyon else None,
-        canyon_width_m=_tidy(canyon.width) if canyon else None,
-        canyon_opposite=canyon.opposite.name if canyon else None,
-        reason=item.reason,
-        building_height_m=_tidy(item.building.height),
-        ground_level_m=_tidy(item.building.ground),
-    )
-
-
-def write_table(path: Path, rows: Sequence[SurfaceTag], reasons: bool = False) -> None:
-    """Write the rows as CSV. The column "reason" is written only with `reasons`."""
-    columns = (*COLUMNS, *(["reason"] if reasons else []), *_SITE_COLUMNS)
-    write_csv(path, columns, ([getattr(row, column) for column in columns] for row in rows))
-
-
-def _tidy(value: float) -> float:
-    """Round off the noise of coordinate transforms."""
-    return round(value, 6) + 0.0
 
 
 @dataclass(frozen=True)
@@ -147,8 +104,8 @@ def tag(
     Examples:
         >>> tag("row_house.idf", set="auto").to_frame()  # doctest: +SKIP
     """
-    chosen, is_file = select(**selection), isinstance(model, str | os.PathLike)
-    in_object = not is_file and output is model
+    chosen = select(**selection)
+    in_object = output is model and not isinstance(model, str | os.PathLike)
     if not (in_object or isinstance(output, str | os.PathLike | None)):
         raise InputError(f"{flag('-o')} is neither a file's path nor the model itself. Give one of them.")
     output, table, plot = (
@@ -167,10 +124,10 @@ def tag(
             tagged = survey_model(path, chosen)
         else:
             tagged = format_of(path).tag_model(path, chosen)
-    rows, warnings = tuple(map(surface_tag, tagged.assignments)), list(tagged.warnings)
+    rows, warnings = tuple(map(_surface_tag, tagged.assignments)), list(tagged.warnings)
     by_surface = any(goes_by_surface(item.pick.set or "", chosen.correlations) for item in tagged.assignments)
     if table:
-        write_table(table, rows, by_surface)
+        _write_table(table, rows, by_surface)
     if plot:
         from .plan_plot import draw_plan
 
@@ -188,6 +145,7 @@ def _tag_eppy(
     in_place: bool,
     outputs: tuple[Path | None, Path | None, Path | None],
 ) -> tuple[Path, TaggedModel]:
+    """Tag an eppy object, and check the `outputs`: the tagged model's file, the table and the plot."""
     from ..energyplus.model.document import parse_model
     from ..energyplus.sources import load_model
     from ..energyplus.writing.patching import tag_document, update_eppy
@@ -208,8 +166,9 @@ def _tag_eppy(
 
 
 def _check_outputs(
-    model: Path, output: Path | None, table: Path | None, plot: Path | None, selection: list[Role]
+    model: Path, output: Path | None, table: Path | None, plot: Path | None, inputs: list[Role]
 ) -> None:
+    """Refuse outputs of the wrong kind, or that would land on the model, its companions or other `inputs`."""
     if output and (is_osm(model) or is_osm(output)):
         raise InputError(
             f"{model if is_osm(model) else output}: {CANNOT_WRITE} Leave {flag('-o')} out for the table."
@@ -227,7 +186,7 @@ def _check_outputs(
     companions += Project(model).files() if is_osm(model) else ()
     in_place = output is not None and file_identity(output) == file_identity(model)
     protect_inputs(
-        [(model, "the model"), *companions, *selection],
+        [(model, "the model"), *companions, *inputs],
         [
             (None if in_place else output, "the tagged model"),
             (table, "the table"),
@@ -235,3 +194,41 @@ def _check_outputs(
             *(copy for copy in copies if not Path(str(copy[0])).exists()),  # none is replaced
         ],
     )
+
+
+def _surface_tag(item: Assignment) -> SurfaceTag:
+    """Return the row of an assignment."""
+    surface, canyon = item.surface, item.canyon
+    return SurfaceTag(
+        surface=surface.name,
+        kind=surface.kind,
+        area_m2=_tidy(surface.area),
+        tilt_deg=_tidy(surface.tilt),
+        azimuth_deg=_tidy(surface.azimuth) % 360.0,
+        height_m=_tidy(surface.height),
+        roughness=item.roughness,
+        roughness_multiplier=(item.correlation or REGISTRY["doe2"]).multiplier(item.roughness),
+        natural_length_m=_tidy(item.natural_length_m),
+        forced_length_m=_tidy(item.forced_length_m),
+        canyon_hw=None if item.canyon_hw is None else _tidy(item.canyon_hw),
+        canyon_source=item.canyon_source,
+        correlation=item.correlation.name if item.correlation else ENGINE,
+        canyon_height_m=_tidy(canyon.height) if canyon else None,
+        canyon_width_m=_tidy(canyon.width) if canyon else None,
+        canyon_opposite=canyon.opposite.name if canyon else None,
+        reason=item.reason,
+        building_height_m=_tidy(item.building.height),
+        ground_level_m=_tidy(item.building.ground),
+    )
+
+
+def _write_table(path: Path, rows: Sequence[SurfaceTag], reasons: bool) -> None:
+    """Write the rows as CSV, without the canyon's details. The column "reason" comes only with `reasons`."""
+    left_out = ("canyon_height_m", "canyon_width_m", "canyon_opposite", None if reasons else "reason")
+    columns = [field.name for field in fields(SurfaceTag) if field.name not in left_out]
+    write_csv(path, columns, ([getattr(row, column) for column in columns] for row in rows))
+
+
+def _tidy(value: float) -> float:
+    """Round off the noise of coordinate transforms."""
+    return round(value, 6) + 0.0

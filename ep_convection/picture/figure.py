@@ -1,6 +1,6 @@
 """The picture as a PNG, SVG or PDF file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -23,17 +23,15 @@ def draw_picture(title: str, views: Sequence[View], colourings: Sequence[Colouri
         for part, (item, name) in zip(figure.subfigures(len(rows), 1, squeeze=False).flat, rows, strict=True):
             part.suptitle(f"{item.title}, with {name}", fontsize=11)
             panels = part.subplots(1, len(views))
-            colours = {
-                surface: item.colour(item.values[name].get(surface)) for v in views for surface in v.surfaces
-            }
             for axes, view in zip(panels, views, strict=True):
+                colours = [item.colour(item.values[name].get(surface)) for surface in view.surfaces]
                 _draw_view(axes, view, colours)
             scale = ScalarMappable(Normalize(item.ticks[0], item.ticks[-1]), item.colour_map)
             part.colorbar(scale, ax=panels, ticks=item.ticks, label=item.unit, shrink=0.85, pad=0.01)
         return figure_bytes(figure, suffix)
 
 
-def _draw_view(axes: Axes, view: View, colours: Mapping[str, str]) -> None:
+def _draw_view(axes: Axes, view: View, colours: list[str]) -> None:
     def fill(
         shapes: Sequence[Sequence[Line]], colour: str | list[str], edge: str, alpha: float = 1.0
     ) -> None:
@@ -44,7 +42,7 @@ def _draw_view(axes: Axes, view: View, colours: Mapping[str, str]) -> None:
     fill([view.ground] if view.ground else [], GROUND, "none")
     fill(view.neighbours, NEIGHBOUR, "none", NEIGHBOUR_OPACITY)
     fill([view.insides] if view.insides else [], INSIDE, NEIGHBOUR)
-    fill(list(view.surfaces.values()), [colours[name] for name in view.surfaces], EDGE)
+    fill(list(view.surfaces.values()), colours, EDGE)
     axes.add_collection(LineCollection(view.neighbour_edges, colors=NEIGHBOUR, linewidths=0.8), autolim=False)
     axes.set(xlim=(0, WIDTH), ylim=(view.height, 0), aspect="equal")
     axes.set_title(view.title, fontsize=9, color="0.35")

@@ -12,9 +12,33 @@ import shapely
 from ..geometry.surface import Face, area_vector, bearing
 from ..selection.binding import Assignment
 
-#: Of a surface that has no value, of one that is not outdoors, of the neighbours, the ground and outlines.
+#: The colours of a surface without a value, one that is not outdoors, a neighbour, the ground and outlines.
 NO_VALUE, INSIDE, NEIGHBOUR, GROUND, EDGE = "#bdbdbd", "#dcdad5", "#8795a1", "#f1f3ee", "#333333"
 NEIGHBOUR_OPACITY = 0.22
+
+#: Windows and doors are drawn this far (m) in front of their wall, whatever their reveal.
+_PROUD = 0.02
+#: A street's far side may stand this much (m) behind its measured width.
+_SETBACK = 2.0
+#: The neighbours are shown this many street widths beyond the building and the streets.
+_BEYOND = 0.4
+
+#: The width of a view, in its own units. They run right and down from its top left corner.
+WIDTH = 1000.0
+_LEAST_HEIGHT, _MOST_HEIGHT, _MARGIN = 300.0, 900.0, 25.0
+#: The eye looks down at this angle, and this far from square to the main facades.
+_ELEVATION_DEG, _TURN_DEG = 30.0, 35.0
+#: The walls of a building that is this many times as long as it is high would be too thin to read.
+_FLAT = 12.0
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+#: What is nearer than this (m) to a surface's plane does not hide it.
+_TOUCHING = 0.005
+#: A smaller piece, in square units of a view, is a sliver that rounding has left.
+_SLIVER = 0.5
+
+#: Points in m. Those of a polygon run counter-clockwise as seen from outdoors.
+Points = Sequence[Sequence[float]]
+Line = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -38,11 +62,11 @@ class Colouring:
     values: Mapping[str, Mapping[str, float]]
     #: Evenly spaced, from one end of the scale to the other.
     ticks: Sequence[float]
-    #: The name of one of matplotlib's.
+    #: The name of a colour map of matplotlib.
     colour_map: str
 
     def colour(self, value: float | None) -> str:
-        """Return such as "#21918c"."""
+        """Return the colour of a value, such as "#21918c"."""
         from matplotlib import colormaps, colors
 
         if value is None:
@@ -64,9 +88,8 @@ def colourings(sets: Sequence[SetResults], baseline: SetResults | None) -> list[
         # Rounding noise must not fill the scale.
         top = _ticks(0.0, max(*sizes, 1e-3), 2)[-1]
         ticks = [top * step / 2 for step in range(-2, 3)]
-        found.append(
-            Colouring(f"Change in net heat gain from {baseline.name}", "kWh/m²", changes, ticks, "RdBu_r")
-        )
+        title = f"Change in net heat gain from {baseline.name}"
+        found.append(Colouring(title, "kWh/m²", changes, ticks, "RdBu_r"))
     return found
 
 
@@ -81,20 +104,9 @@ def _changes(before: SetResults, after: SetResults) -> dict[str, float]:
 def _ticks(low: float, high: float, steps: int = 6) -> list[float]:
     from matplotlib.ticker import MaxNLocator
 
-    if high - low < 0.1 * low:  # nor must small differences in h
+    if high - low < 0.1 * low:  # small differences in h must not fill the scale
         low, high = 0.95 * low, 1.05 * high
     return [round(float(tick), 9) for tick in MaxNLocator(steps, steps=[1, 2, 5, 10]).tick_values(low, high)]
-
-
-#: Points in m. A polygon's run counter-clockwise as seen from outdoors.
-Points = Sequence[Sequence[float]]
-
-#: Windows and doors are drawn this far (m) in front of their wall, whatever their reveal.
-_PROUD = 0.02
-#: A street's far side may stand this much (m) behind its measured width.
-_SETBACK = 2.0
-#: The neighbours are shown this many street widths beyond the building and the streets.
-_BEYOND = 0.4
 
 
 @dataclass(frozen=True)
@@ -115,7 +127,7 @@ class Shapes:
 def shapes_of(
     assignments: Sequence[Assignment], obstacles: Sequence[Face], closing: Sequence[Face]
 ) -> Shapes:
-    """Gather the polygons of a model."""
+    """Gather the polygons of a model. Walls that face inward are turned round."""
     inward = {item.surface for item in assignments if item.inward}
     surfaces, streets = {}, []
     for item in assignments:
@@ -132,9 +144,8 @@ def shapes_of(
     if faces:
         building = np.concatenate([np.array(points) for points in surfaces.values()])
         beyond = _BEYOND * float(np.median([item.canyon.width for item in assignments if item.canyon]))
-        site = shapely.oriented_envelope(
-            shapely.GeometryCollection([shapely.multipoints(building[:, :2]), *streets])
-        )
+        shown = shapely.GeometryCollection([shapely.multipoints(building[:, :2]), *streets])
+        site = shapely.oriented_envelope(shown)
         corners = shapely.get_coordinates(shapely.orient_polygons(site.buffer(beyond, join_style="mitre")))
         parts = (_within(np.array(face.vertices), corners) for face in faces)
         neighbours = [_rounded(points) for points in parts if len(points)]
@@ -149,7 +160,7 @@ def shapes_of(
     )
 
 
-def cut(points: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+def _cut(points: np.ndarray, ahead: np.ndarray) -> np.ndarray:
     """Return the part of a polygon before a plane, given how far before it each vertex lies."""
     kept = []
     for a, b, at_a, at_b in zip(points, np.roll(points, -1, axis=0), ahead, np.roll(ahead, -1), strict=True):
@@ -161,9 +172,9 @@ def cut(points: np.ndarray, ahead: np.ndarray) -> np.ndarray:
 
 
 def _within(points: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """Return the part of a polygon above a convex, counter-clockwise ring."""
+    """Return the part of a polygon that lies, in plan, within a convex and counter-clockwise ring."""
     for (ax, ay), (bx, by) in pairwise(corners):
-        points = cut(points, (points[:, :2] - [ax, ay]) @ [ay - by, bx - ax])
+        points = _cut(points, (points[:, :2] - [ax, ay]) @ [ay - by, bx - ax])
     return points
 
 
@@ -184,22 +195,6 @@ def _neighbours(streets: Sequence[shapely.Geometry], obstacles: Sequence[Face]) 
 
 def _rounded(points: np.ndarray) -> Points:
     return points.round(3).tolist()
-
-
-#: The width of a view, in its own units. They run right and down from its top left corner.
-WIDTH = 1000.0
-_LEAST_HEIGHT, _MOST_HEIGHT, _MARGIN = 300.0, 900.0, 25.0
-#: The eye looks down at this angle, and this far from square to the main facades.
-_ELEVATION_DEG, _TURN_DEG = 30.0, 35.0
-#: The walls of a building that is this many times as long as it is high would be too thin to read.
-_FLAT = 12.0
-_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
-#: What is nearer than this (m) to a surface's plane does not hide it.
-_TOUCHING = 0.005
-#: A smaller piece, in square units of a view, is a sliver that rounding has left.
-_SLIVER = 0.5
-
-Line = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -243,7 +238,7 @@ def views_of(shapes: Shapes) -> list[View]:
 
 def _first_azimuth(polygons: Sequence[Points]) -> float:
     """Return the bearing (degrees) of the eye: oblique to the main facades, and nearest the south-east."""
-    normals = [area_vector([(x, y, z) for x, y, z in points]) for points in polygons]
+    normals = [area_vector(points) for points in polygons]
     # Facades a quarter turn apart count alike.
     areas, turns = np.transpose([(math.hypot(x, y), 4 * math.radians(bearing(x, y))) for x, y, _ in normals])
     square = math.degrees(math.atan2(areas @ np.sin(turns), areas @ np.cos(turns))) / 4
@@ -269,11 +264,11 @@ def _view(
     def placed(points: Points) -> np.ndarray:
         return (np.array(points) @ axes - [*centre, 0.0]) * scale + [WIDTH / 2, height / 2, 0.0]
 
-    openings = set(shapes.openings)
-    faces = {name: _Face(placed(points)) for name, points in shapes.surfaces.items()}
-    faces = {
-        name: face for name, face in faces.items() if face.shown and (face.front or name not in openings)
-    }
+    openings, faces = set(shapes.openings), {}
+    for name, points in shapes.surfaces.items():
+        face = _Face(placed(points))
+        if face.shown and (face.front or name not in openings):
+            faces[name] = face
     closing = [face for face in (_Face(placed(points)) for points in shapes.closing) if face.shown]
     solid = [*faces.values(), *closing]
     tree = shapely.STRtree([face.outline for face in solid])
@@ -285,12 +280,13 @@ def _view(
     seen = {name: _rings(face.outline - hidden(face)) for name, face in faces.items()}
     around = [face for face in (_Face(placed(points)) for points in shapes.neighbours) if face.shown]
     edges = [(face.outline.boundary - hidden(face)) & frame for face in around]
+    insides = [ring for name, rings in seen.items() if not faces[name].front for ring in rings]
+    insides += [ring for face in closing for ring in _rings(face.outline - hidden(face))]
     return View(
-        f"From the {_COMPASS[round(azimuth / 45) % 8]}" + ", heights doubled" * (stretch > 1),
+        f"From the {_COMPASS[round(azimuth / 45) % 8]}" + (", heights doubled" if stretch > 1 else ""),
         height,
         {name: rings for name, rings in seen.items() if rings and faces[name].front},
-        [ring for name, rings in seen.items() if not faces[name].front for ring in rings]
-        + [ring for face in closing for ring in _rings(face.outline - hidden(face))],
+        insides,
         _rings(_polygon(placed(shapes.ground)) & frame) if shapes.ground else [],
         list(filter(None, (_rings(face.outline & frame) for face in around))),
         [_line(part) for part in shapely.get_parts(edges) if part.length],
@@ -301,13 +297,11 @@ class _Face:
     """A polygon in a view's coordinates, of which the third is the nearness to the eye."""
 
     def __init__(self, points: np.ndarray) -> None:
-        self.points = points
-        # These coordinates are left-handed.
-        self.normal = -np.array(area_vector([(x, y, z) for x, y, z in points.tolist()]))
-        self.front, self.shown = self.normal[2] > 0, abs(self.normal[2]) > _SLIVER
-        self.outline = _polygon(points)
-        self._centre = points.mean(axis=0)
-        self._towards_eye = self.normal / max(np.linalg.norm(self.normal), 1e-12) * (1 if self.front else -1)
+        self.points, self.outline, self._centre = points, _polygon(points), points.mean(axis=0)
+        normal = -np.array(area_vector(points.tolist()))  # these coordinates are left-handed
+        #: Whether it is seen from outdoors, and whether it is more than a line in this view.
+        self.front, self.shown = normal[2] > 0, abs(normal[2]) > _SLIVER
+        self._towards_eye = normal / max(np.linalg.norm(normal), 1e-12) * (1 if self.front else -1)
 
     def in_front_of(self, other: "_Face", tolerance: float) -> shapely.Geometry | None:
         """Return the outline of the part that lies before another face's plane, if any."""
@@ -316,7 +310,7 @@ class _Face:
             return None
         if ahead.min() >= -tolerance:
             return self.outline
-        return _polygon(cut(self.points, ahead))
+        return _polygon(_cut(self.points, ahead))
 
 
 def _polygon(points: np.ndarray) -> shapely.Geometry:

@@ -1,8 +1,8 @@
-"""The SELECTION options and the config file, checked and in order of strength."""
+"""What a user chooses, by options and in a config file, and the checks on it."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
@@ -16,6 +16,7 @@ from ..files import PathLike, Role, parse_toml, read_lines
 from ..geometry.surface import KINDS, Surface
 from .user_laws import Named, UserCorrelations, decorated, load_functions, read_correlations, read_function
 from .values import (
+    FIELDS,
     Overrides,
     check_choice,
     check_flag,
@@ -27,16 +28,28 @@ from .values import (
     name_matches,
 )
 
+CONFIG_FORMAT = 1
+MILLER, ANALOGY = "miller", "analogy"
+#: The numbers of a `ModelWideSelection`, each with its least and greatest value.
+MODEL_NUMBERS = {
+    "canyon_hw": (0.0, math.inf),
+    "building_height": (1.0, 1000.0),
+    "ground_level": (-1000.0, 9000.0),
+}
+_KIND_KEYS = ("roof", "wall", "window")
+_TABLES = ("surface", "correlation", "condensation", "insulation")
+_CONFIG_KEYS = ("format", "set", *_KIND_KEYS, *MODEL_NUMBERS, *_TABLES)
+#: The keys of a rule that select surfaces. The first three take names or globs.
 _GLOBS = ("name", "zone", "construction")
-_ORIENTATIONS = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
 _SELECTORS = (*_GLOBS, "kind", "orientation")
-_SETTINGS = tuple(field.name for field in fields(Overrides))
+_ORIENTATIONS = {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
+#: A surface within this angle (degrees) of level has no orientation.
 _LEVEL_DEG = 5.0
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A surface matches if it meets every selector, each by any of its options."""
+    """One ``[[surface]]`` table. A surface matches if it meets every selector, by any of its options."""
 
     where: str
     selectors: Mapping[str, tuple[str, ...]]
@@ -61,10 +74,10 @@ def _meets(surface: Surface, key: str, option: str) -> bool:
 
 def _read_rule(table: Any, names: Iterable[str], where: str) -> Rule:
     """Check one ``[[surface]]`` table, which may select the correlations `names`. `where` is for messages."""
-    check_keys(table, (*_SELECTORS, *_SETTINGS), where)
+    check_keys(table, (*_SELECTORS, *FIELDS), where)
     overrides = check_overrides(table, where, lambda name, at: check_choice(name, names, "correlation", at))
     if overrides == Overrides():
-        raise InputError(f"{where} sets nothing. Add one of: {', '.join(_SETTINGS)}.")
+        raise InputError(f"{where} sets nothing. Add one of: {', '.join(FIELDS)}.")
     selectors = {key: _options(key, table[key], f"{where}: {key}") for key in _SELECTORS if key in table}
     return Rule(where, selectors, overrides)
 
@@ -78,9 +91,6 @@ def _options(key: str, value: Any, where: str) -> tuple[str, ...]:
     return tuple(
         check_choice(option, KINDS if key == "kind" else _ORIENTATIONS, key, where) for option in options
     )
-
-
-MILLER, ANALOGY = "miller", "analogy"
 
 
 @dataclass(frozen=True)
@@ -115,7 +125,7 @@ def read_condensation(table: Any, switch: bool | None, where: str) -> Condensati
     return found if switch is None else replace(found, enabled=check_flag(switch, "condensation"))
 
 
-def read_insulation(table: Any, where: str) -> tuple[str, ...] | None:
+def _read_insulation(table: Any, where: str) -> tuple[str, ...] | None:
     """Return the materials (names or globs) that take Gartland's conductivity, or None without a table."""
     if table is None:
         return None
@@ -124,22 +134,6 @@ def read_insulation(table: Any, where: str) -> tuple[str, ...] | None:
     if not isinstance(names, list) or not all(isinstance(name, str) and name.strip() for name in names):
         raise InputError(f'{where}: materials must list names, as in materials = ["Roof Insulation"].')
     return tuple(name.strip() for name in names)
-
-
-CONFIG_FORMAT = 1
-_KIND_KEYS = ("roof", "wall", "window")
-_CONFIG_KEYS = (
-    "format",
-    "set",
-    *_KIND_KEYS,
-    "canyon_hw",
-    "building_height",
-    "ground_level",
-    "surface",
-    "correlation",
-    "condensation",
-    "insulation",
-)
 
 
 class SelectionOptions(TypedDict, total=False):
@@ -200,14 +194,6 @@ class ModelWideSelection:
         return replace(weak, set=self.set or weak.set, by_kind=by_kind, **numbers)
 
 
-#: The numbers of a `ModelWideSelection`, each with its least and greatest value.
-MODEL_NUMBERS = {
-    "canyon_hw": (0.0, math.inf),
-    "building_height": (1.0, 1000.0),
-    "ground_level": (-1000.0, 9000.0),
-}
-
-
 def check_numbers(given: Mapping[str, Any], where: Callable[[str], str]) -> dict[str, Any]:
     """Return those of `MODEL_NUMBERS` that are given. `where` names a key in messages."""
     return {
@@ -254,13 +240,12 @@ class ConvectionSelection:
 
 
 def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
-    """Check the SELECTION options, read the config file and run the Python files that they name."""
-    for key in options.keys() - SelectionOptions.__annotations__.keys():
-        raise TypeError(
-            f"unexpected keyword argument '{key}'. {suggest(key, SelectionOptions.__annotations__)}"
-        )
-    config = options.get("config")
-    path = None if config is None else Path(config)
+    """Check the options, read the config file and run the Python files that they name."""
+    known = SelectionOptions.__annotations__
+    for key in options.keys() - known.keys():
+        raise TypeError(f"unexpected keyword argument '{key}'. {suggest(key, known)}")
+    given: dict[str, Any] = dict(options)
+    path = None if given.get("config") is None else Path(given["config"])
     sources: dict[str, str] = {}
     correlations = dict(REGISTRY)
     table: Mapping[str, Any] = {}
@@ -268,7 +253,7 @@ def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
         text = sources[str(path.resolve())] = read_lines(path, "config")
         table = _check_config(parse_toml(text, path), path)
         _add(correlations, read_correlations(table.get("correlation", {}), path), path)
-    supplied = listed(options.get("correlations") or None)
+    supplied = listed(given.get("correlations") or None)
     for file in (Path(item) for item in supplied if not callable(item)):
         name = str(file.resolve())
         if name not in sources or file == path:
@@ -277,14 +262,14 @@ def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
     rules = table.get("surface", [])
     if not isinstance(rules, list):
         raise InputError(f"{path}: write [[surface]], with double brackets, above each rule.")
-    given: dict[str, Any] = dict(options)
+    # Wherever a correlation is named, there may be a decorated function, or the name of one.
     named = [place.get(key) for place in (given, table) for key in ("set", *_KIND_KEYS)]
     named += (rule.get("correlation") for rule in rules if isinstance(rule, dict))
-    functions = _add_functions(correlations, [*filter(callable, supplied), *filter(None, named)])
-    given |= {key: functions[value] for key, value in given.items() if callable(value)}
+    names = _add_functions(correlations, [*filter(callable, supplied), *filter(None, named)])
+    given |= {key: names[value] for key, value in given.items() if callable(value)}
     return ConvectionSelection(
-        command=_choice(given, correlations, None),
-        config=_choice(table, correlations, path),
+        command=_choice(given, correlations, lambda key: flag(f"--{key.replace('_', '-')}")),
+        config=_choice(table, correlations, lambda key: f"{path}: {key}"),
         rules=tuple(
             _read_rule(rule, (*correlations, ENGINE), f"{path}: [[surface]] {number}")
             for number, rule in enumerate(rules, 1)
@@ -293,10 +278,10 @@ def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
         config_path=path,
         sources=sources,
         condensation=read_condensation(
-            table.get("condensation"), options.get("condensation"), f"{path}: [condensation]"
+            table.get("condensation"), given.get("condensation"), f"{path}: [condensation]"
         ),
-        insulation=read_insulation(table.get("insulation"), f"{path}: [insulation]"),
-        replace_stated=bool(options.get("replace_stated")),
+        insulation=_read_insulation(table.get("insulation"), f"{path}: [insulation]"),
+        replace_stated=bool(given.get("replace_stated")),
     )
 
 
@@ -320,7 +305,7 @@ def taken_names(correlations: Mapping[str, Correlation]) -> list[str]:
 def _add_functions(correlations: dict[str, Correlation], named: Sequence[Any]) -> dict[Any, str]:
     """Add the functions that are given or named, and return the name of each."""
     added = {}
-    for name in sorted(named, key=lambda name: not callable(name)):
+    for name in sorted(named, key=lambda name: not callable(name)):  # a name may mean a function given here
         function = decorated(name, (*taken_names(correlations), *SETS, *ENGINE_SETS, ENGINE))
         if function and function not in added:
             entry = read_function(function)
@@ -342,12 +327,9 @@ def _add(correlations: dict[str, Correlation], entries: Sequence[Correlation], p
 
 
 def _choice(
-    given: Mapping[str, Any], correlations: Mapping[str, Correlation], path: Path | None
+    given: Mapping[str, Any], correlations: Mapping[str, Correlation], where: Callable[[str], str]
 ) -> ModelWideSelection:
-    def where(key: str) -> str:
-        return f"{path}: {key}" if path else flag(f"--{key.replace('_', '-')}")
-
-    name = given.get("set")
+    """Check what the options or a config file choose for the whole model. `where` names a key in messages."""
     by_kind = {
         kind: check_choice(given[kind], (*correlations, *SURFACE_SETS, ENGINE), "correlation", where(kind))
         for kind in _KIND_KEYS
@@ -355,10 +337,7 @@ def _choice(
     }
     if "wall" in by_kind:
         by_kind["floor"] = by_kind["wall"]
-    return ModelWideSelection(
-        None
-        if name is None
-        else check_choice(name, (*SETS, *ENGINE_SETS, *correlations), "set", where("set")),
-        by_kind,
-        **check_numbers(given, where),
-    )
+    name = given.get("set")
+    if name is not None:
+        name = check_choice(name, (*SETS, *ENGINE_SETS, *correlations), "set", where("set"))
+    return ModelWideSelection(name, by_kind, **check_numbers(given, where))

@@ -9,7 +9,7 @@ A format reads its `Tags`, calls `apply_tags`, and writes back `Tagging.tags`.
 
 import math
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..correlations.air import Site
@@ -19,12 +19,11 @@ from ..geometry.surface import Scene
 from .assign import assign, pick_by, selection_warnings, site_warnings, unknown_in_tags
 from .binding import COMMAND_LINE, CONFIG, Assignment
 from .options import ConvectionSelection, ModelWideSelection
-from .values import Overrides, check_overrides
+from .values import FIELDS, Overrides, check_overrides
 
 #: The newest format. It adds the building's height and the ground level to format 1.
 TAG_FORMAT = 2
-FIELDS = tuple(item.name for item in fields(Overrides))
-
+#: Derived numbers are stored with this many significant digits.
 _DIGITS = 5
 #: A derived number has changed if it moved by more than this share, which is above its rounding.
 _CHANGE = 10.0 ** (1 - _DIGITS)
@@ -107,13 +106,9 @@ def apply_tags(
     old = {s.name: by_name[s.name.casefold()] for s in scene.surfaces if s.name.casefold() in by_name}
     choice = selection.choice_over(stored.choice)
     _check_names(choice, selection, model_name)
-    inherited = replace(  # Names that the options replace need not be known any more.
-        stored.choice,
-        set=None if selection.set else stored.choice.set,
-        by_kind={
-            kind: name for kind, name in stored.choice.by_kind.items() if choice.by_kind.get(kind) == name
-        },
-    )
+    # The tags' names that the options replace are dropped, so they need not be known any more.
+    by_kind = {kind: name for kind, name in stored.choice.by_kind.items() if choice.by_kind.get(kind) == name}
+    inherited = replace(stored.choice, set=None if selection.set else stored.choice.set, by_kind=by_kind)
     overrides = {name: record.overrides for name, record in old.items()}
     assignments = assign(scene, selection, model_name, overrides, inherited, site)
     replaced = frozenset(

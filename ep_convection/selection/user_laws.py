@@ -38,6 +38,34 @@ from ..errors import InputError, suggest
 from ..files import PathLike, sha256
 from .values import check_choice, check_keys, check_number
 
+Function = TypeVar("Function", bound=Callable[..., float])
+#: A correlation's name, or a decorated function.
+Named = str | Callable[..., float]
+#: Python files that hold decorated functions, and such functions themselves.
+UserCorrelations = PathLike | Callable[..., float] | Sequence[PathLike | Callable[..., float]]
+
+WINDS = {"station": STATION_WIND, "site": SITE_WIND, "surface": SURFACE_WIND, "roof": ROOF_WIND}
+SURFACES = {
+    "roof": (Part.LOW_ROOF, Part.STEEP_ROOF),
+    "wall": (Part.WALL,),
+    "window": (Part.GLAZING,),
+    "floor": (Part.FLOOR,),
+}
+_DETAIL_KEYS = ("wind", "surfaces", "wind_range", "description")
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}")
+
+_OFFSET, _SLOPE, _FACTOR, _EXPONENT = (-1000.0, 1000.0), (0.0, 1000.0), (1e-6, 1000.0), (0.0, 5.0)
+#: The values that each coefficient may have. They keep h finite and positive in any wind.
+_LIMITS = {
+    "linear": {"a": _OFFSET, "b": _SLOPE},
+    "power": {"a": _FACTOR, "b": _EXPONENT},
+    "offset-power": {"a": _OFFSET, "b": _SLOPE, "c": _EXPONENT},
+    "mowitt": {"c_t": _FACTOR, "a": _SLOPE, "b": _EXPONENT},
+    "constant": {"h": _FACTOR},
+    "clear": {"c": _FACTOR, "d": _FACTOR},
+}
+
+#: The folders whose modules are not the user's.
 _INSTALLED = [
     Path(folder).resolve()
     for folder in (
@@ -47,70 +75,14 @@ _INSTALLED = [
         str(Path(__file__).parent.parent),
     )
 ]
-
-
-def module_name(digest: str) -> str:
-    """Return the name of a user's module. Compiled code is linked by name, so two texts never share one."""
-    return f"ep_convection_user_{digest[:16]}"
-
-
-def snapshot(function: FunctionType) -> FunctionType:
-    """Return a copy of a function, with copies of the user's helpers and modules that it names."""
-    return _copy_function(function, module_name(text_of(function)), {})
-
-
-def _copy_function(
-    function: FunctionType, home: str, copies: dict[FunctionType, FunctionType]
-) -> FunctionType:
-    if function in copies:
-        return copies[function]
-    names = [name for code in codes_in(function.__code__) for name in code.co_names]
-    scope: dict[str, Any] = {"__name__": home, "__builtins__": builtins}
-    cells = tuple(CellType() for _ in function.__closure__ or ())
-    copy = copies[function] = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
-    copy.__qualname__ = f"{function.__qualname__}_{len(copies)}"
-    copy.__kwdefaults__ = function.__kwdefaults__
-    modules: dict[ModuleType, ModuleType] = {}
-
-    def copied(value: Any) -> Any:
-        if isinstance(value, FunctionType) and is_users(sys.modules.get(value.__module__ or "")):
-            return _copy_function(value, home, copies)
-        if isinstance(value, ModuleType) and is_users(value):
-            if value not in modules:
-                modules[value] = ModuleType(module_name(""))
-                vars(modules[value]).update(used(vars(value)))
-            return modules[value]
-        return value
-
-    def used(namespace: dict[str, Any]) -> dict[str, Any]:
-        return {name: copied(namespace[name]) for name in names if name in namespace}
-
-    scope.update(used(function.__globals__))
-    for new, old in zip(cells, function.__closure__ or (), strict=True):
-        new.cell_contents = copied(old.cell_contents)
-    return copy
-
-
-def is_users(module: ModuleType | None) -> bool:
-    """Tell a script, a notebook or a module beside one from what is installed."""
-    if module is None or module.__name__ == "__main__":
-        return True
-    file = getattr(module, "__file__", None)
-    if not file:
-        return module.__name__.partition(".")[0] not in sys.stdlib_module_names
-    return not any(map(Path(file).resolve().is_relative_to, _INSTALLED))
-
-
-WINDS = {"station": STATION_WIND, "site": SITE_WIND, "surface": SURFACE_WIND, "roof": ROOF_WIND}
-SURFACES = {
-    "roof": (Part.LOW_ROOF, Part.STEEP_ROOF),
-    "wall": (Part.WALL,),
-    "window": (Part.GLAZING,),
-    "floor": (Part.FLOOR,),
-}
-DETAIL_KEYS = ("wind", "surfaces", "wind_range", "description")
-
-_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,59}")
+#: The attribute in which a decorated function holds its entry.
+_ENTRY = "_ep_convection_entry"
+#: The entries of the file that this thread is running.
+_collecting: ContextVar[list[Correlation] | None] = ContextVar("collecting", default=None)
+#: The user's modules that correlations files have imported, each with its file and that file's content.
+_imported: dict[str, tuple[Path, bytes | None]] = {}
+#: The latest function that a script or notebook has decorated under each lower-case name.
+_decorated: dict[str, FunctionType] = {}
 
 
 def check_name(name: Any, where: str) -> None:
@@ -122,14 +94,14 @@ def check_name(name: Any, where: str) -> None:
         )
 
 
-def user_entry(
+def _user_entry(
     name: Any,
     function: Callable[..., float],
     constants: Mapping[str, float],
     details: Mapping[str, Any],
     where: str,
 ) -> Correlation:
-    """Check a name and the `DETAIL_KEYS`, and make the entry. `where` starts each message."""
+    """Check a name and the `_DETAIL_KEYS`, and make the entry. `where` starts each message."""
     check_name(name, where)
     parameters = inspect.signature(function).parameters
     wind = details.get("wind")
@@ -174,18 +146,6 @@ def _ranges(given: Any, where: str) -> dict[str, tuple[float, float]]:
     return {"wind": (low, check_number(given[1], f"{where}: the highest wind", low))}
 
 
-_OFFSET, _SLOPE, _FACTOR, _EXPONENT = (-1000.0, 1000.0), (0.0, 1000.0), (1e-6, 1000.0), (0.0, 5.0)
-#: The values that each coefficient may have. They keep h finite and positive in any wind.
-_LIMITS = {
-    "linear": {"a": _OFFSET, "b": _SLOPE},
-    "power": {"a": _FACTOR, "b": _EXPONENT},
-    "offset-power": {"a": _OFFSET, "b": _SLOPE, "c": _EXPONENT},
-    "mowitt": {"c_t": _FACTOR, "a": _SLOPE, "b": _EXPONENT},
-    "constant": {"h": _FACTOR},
-    "clear": {"c": _FACTOR, "d": _FACTOR},
-}
-
-
 def read_correlations(tables: Any, path: Path) -> list[Correlation]:
     """Check what a config file holds under the key ``correlation``."""
     if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
@@ -193,31 +153,33 @@ def read_correlations(tables: Any, path: Path) -> list[Correlation]:
             f"{path}: write [correlation.NAME], with single brackets and a name of your own, above each set "
             'of coefficients. To choose a correlation for the whole model, write set = "NAME".'
         )
-    return [_read(name, table, f"{path}: [correlation.{name}]") for name, table in tables.items()]
+    return [
+        _from_coefficients(name, table, f"{path}: [correlation.{name}]") for name, table in tables.items()
+    ]
 
 
-def _read(name: str, table: Mapping[str, Any], where: str) -> Correlation:
+def _from_coefficients(name: str, table: Mapping[str, Any], where: str) -> Correlation:
     if "form" not in table:
         raise InputError(f"{where} has no form. Choose from: {', '.join(_LIMITS)}.")
     form = check_choice(table["form"], _LIMITS, "form", f"{where}: form")
     limits = dict(_LIMITS[form])
     if form in FORMS:
         limits |= {key + LEEWARD: limits[key] for key in FORMS[form] if key not in ("c_t", "h")}
-    check_keys(table, ("form", *limits, *DETAIL_KEYS, *(["equation"] if form == "clear" else [])), where)
+    check_keys(table, ("form", *limits, *_DETAIL_KEYS, *(["equation"] if form == "clear" else [])), where)
     missing = [key for key in _LIMITS[form] if key not in table]
     if missing:
         raise InputError(f"{where}: the {form} form needs a number for {' and '.join(missing)}. Add it.")
     given = {key: check_number(table[key], f"{where}: {key}", *limits[key]) for key in limits if key in table}
     if form == "clear":
-        return _clear(name, given, table, where)
-    entry = user_entry(name, details=table, where=where, **law(form, **given))
+        return _clear_form(name, given, table, where)
+    entry = _user_entry(name, details=table, where=where, **law(form, **given))
     return dataclasses.replace(entry, notes=FLOOR_NOTE) if entry.function is at_least_natural else entry
 
 
-def _clear(name: str, given: Mapping[str, float], table: Mapping[str, Any], where: str) -> Correlation:
+def _clear_form(name: str, given: Mapping[str, float], table: Mapping[str, Any], where: str) -> Correlation:
     equation = check_choice(table.get("equation", "4b"), ("4a", "4b"), "equation", f"{where}: equation")
     constants = {**given, "suppressed": float(equation == "4b")}
-    entry = user_entry(name, clear.fitted, constants, {"wind": "surface", **table}, where)
+    entry = _user_entry(name, clear.fitted, constants, {"wind": "surface", **table}, where)
     return dataclasses.replace(
         entry,
         parts=frozenset({Part.LOW_ROOF}),
@@ -225,23 +187,6 @@ def _clear(name: str, given: Mapping[str, float], table: Mapping[str, Any], wher
         dry_only=True,
         notes=f"Eq. {equation} of Clear et al. over the surface's own area. D stands in for the roughness.",
     )
-
-
-Function = TypeVar("Function", bound=Callable[..., float])
-
-#: A correlation's name, or a decorated function.
-Named = str | Callable[..., float]
-#: Python files that hold decorated functions, and such functions themselves.
-UserCorrelations = PathLike | Callable[..., float] | Sequence[PathLike | Callable[..., float]]
-
-#: The attribute in which a decorated function holds its entry.
-_ENTRY = "_ep_convection_entry"
-#: The entries of the file that this thread is running.
-_collecting: ContextVar[list[Correlation] | None] = ContextVar("collecting", default=None)
-#: The user's modules that correlations files have imported, each with its file and that file's content.
-_imported: dict[str, tuple[Path, bytes | None]] = {}
-#: The latest function that a script or notebook has decorated under each lower-case name.
-_decorated: dict[str, FunctionType] = {}
 
 
 @overload
@@ -290,9 +235,8 @@ def correlation(
         _check_parameters(marked, where)
         title = (inspect.getdoc(marked) or "").partition("\n")[0] if description is None else description
         details = {"wind": wind, "surfaces": surfaces, "wind_range": wind_range, "description": title}
-        entry = user_entry(
-            marked.__name__.replace("_", "-") if name is None else name, marked, {}, details, where
-        )
+        own_name = marked.__name__.replace("_", "-")
+        entry = _user_entry(own_name if name is None else name, marked, {}, details, where)
         setattr(marked, _ENTRY, entry)
         collected = _collecting.get()
         if collected is not None:
@@ -317,13 +261,13 @@ def load_functions(path: Path, name: str, text: str) -> list[FunctionLaw]:
 
     The module does not stay importable, so cloudpickle sends its functions by value.
     """
-
-    module = ModuleType(module_name(sha256(text.encode())))
+    module = ModuleType(_module_name(sha256(text.encode())))
     module.__file__ = name
     entries: list[Correlation] = []
     # Standard output may be a JSON document.
     with RUNNING_USERS_CODE, contextlib.redirect_stdout(sys.stderr), _importing_afresh():
-        sys.modules[module.__name__], before = module, _collecting.set(entries)
+        sys.modules[module.__name__] = module
+        before = _collecting.set(entries)
         try:
             exec(compile(text, name, "exec", dont_inherit=True), vars(module))
             checked = [_tried(entry, entry.function, text) for entry in entries]
@@ -340,9 +284,24 @@ def load_functions(path: Path, name: str, text: str) -> list[FunctionLaw]:
     return checked
 
 
+def _line(error: BaseException, name: str) -> str:
+    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
+    if isinstance(error, SyntaxError) and error.filename == name:
+        lines.append(error.lineno)
+    return f", line {lines[-1]}" if lines else ""
+
+
+def _explain(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, SyntaxError):
+        return f"this is not valid Python: {error.msg}. Correct that line."
+    return f"{type(error).__name__}: {error}. Correct the file."
+
+
 @contextlib.contextmanager
 def _importing_afresh() -> Iterator[None]:
-    """Have a file import the user's modules again once one is edited, as a simulation's process will."""
+    """Forget the user's imported modules if one was edited, since a simulation's process reads them anew."""
 
     def content(file: Path) -> bytes | None:
         return file.read_bytes() if file.is_file() else None
@@ -356,7 +315,7 @@ def _importing_afresh() -> Iterator[None]:
         yield
     finally:
         for name, module in sys.modules.copy().items():
-            if name not in known and is_users(module):
+            if name not in known and _is_users(module):
                 file = Path(getattr(module, "__file__", None) or "")
                 if file.suffix == ".py" or hasattr(module, "__path__"):  # or a folder without __init__.py
                     _imported[name] = file, content(file)
@@ -371,7 +330,7 @@ def decorated(name: Any, taken: Iterable[str]) -> Any:
 
 
 def read_function(function: Any) -> FunctionLaw:
-    """Return the entry of a decorated function as it stands now."""
+    """Return the law of a decorated function, with a copy of all that the function now refers to."""
     import cloudpickle
 
     entry, label = getattr(function, _ENTRY, None), getattr(function, "__name__", function)
@@ -381,7 +340,7 @@ def read_function(function: Any) -> FunctionLaw:
             "topmost decorator."
         )
     try:
-        copy = snapshot(function)
+        copy = _copy_function(function, _module_name(text_of(function)), {})
         cloudpickle.dumps(copy)
     except Exception as error:  # pickling raises many types
         raise InputError(
@@ -411,16 +370,49 @@ def _tried(marked: Correlation, function: Any, file_text: str | None) -> Functio
     return dataclasses.replace(entry, caution="It gives no positive h in calm air. Add a natural term.")
 
 
-def _line(error: BaseException, name: str) -> str:
-    lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == name]
-    if isinstance(error, SyntaxError) and error.filename == name:
-        lines.append(error.lineno)
-    return f", line {lines[-1]}" if lines else ""
+def _module_name(digest: str) -> str:
+    """Return the name of a user's module. Compiled code is linked by name, so two texts never share one."""
+    return f"ep_convection_user_{digest[:16]}"
 
 
-def _explain(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, SyntaxError):
-        return f"this is not valid Python: {error.msg}. Correct that line."
-    return f"{type(error).__name__}: {error}. Correct the file."
+def _copy_function(
+    function: FunctionType, home: str, copies: dict[FunctionType, FunctionType]
+) -> FunctionType:
+    """Copy a function into a module named `home`, with the user's helpers and modules that it names."""
+    if function in copies:
+        return copies[function]
+    names = [name for code in codes_in(function.__code__) for name in code.co_names]
+    scope: dict[str, Any] = {"__name__": home, "__builtins__": builtins}
+    cells = tuple(CellType() for _ in function.__closure__ or ())
+    copy = copies[function] = FunctionType(function.__code__, scope, None, function.__defaults__, cells)
+    copy.__qualname__ = f"{function.__qualname__}_{len(copies)}"
+    copy.__kwdefaults__ = function.__kwdefaults__
+    modules: dict[ModuleType, ModuleType] = {}
+
+    def copied(value: Any) -> Any:
+        if isinstance(value, FunctionType) and _is_users(sys.modules.get(value.__module__ or "")):
+            return _copy_function(value, home, copies)
+        if isinstance(value, ModuleType) and _is_users(value):
+            if value not in modules:
+                modules[value] = ModuleType(_module_name(""))
+                vars(modules[value]).update(used(vars(value)))
+            return modules[value]
+        return value
+
+    def used(namespace: dict[str, Any]) -> dict[str, Any]:
+        return {name: copied(namespace[name]) for name in names if name in namespace}
+
+    scope.update(used(function.__globals__))
+    for new, old in zip(cells, function.__closure__ or (), strict=True):
+        new.cell_contents = copied(old.cell_contents)
+    return copy
+
+
+def _is_users(module: ModuleType | None) -> bool:
+    """Tell a script, a notebook or a module beside one from what is installed."""
+    if module is None or module.__name__ == "__main__":
+        return True
+    file = getattr(module, "__file__", None)
+    if not file:
+        return module.__name__.partition(".")[0] not in sys.stdlib_module_names
+    return not any(map(Path(file).resolve().is_relative_to, _INSTALLED))

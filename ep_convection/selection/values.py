@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,9 @@ class Overrides:
     forced_length_m: float | None = None
     #: 0 states that there is no canyon.
     canyon_hw: float | None = None
+
+
+FIELDS = tuple(field.name for field in fields(Overrides))
 
 
 def listed(given: Any) -> list[Any]:
@@ -76,11 +80,6 @@ def check_flag(value: Any, where: str) -> bool:
     return value
 
 
-def check_length(value: Any, where: str) -> float:
-    """Return `value` if it is a length (m) that a building can have."""
-    return check_number(value, where, 0.001, 10_000.0)
-
-
 def check_choice(value: Any, known: Iterable[str], what: str, where: str) -> str:
     """Return the known name that `value` spells, in any letter case. `what` is the kind of name."""
     names = {name.lower(): name for name in known}
@@ -98,12 +97,13 @@ def check_overrides(
     given: Mapping[str, Any], where: str, check_correlation: Callable[[Any, str], str]
 ) -> Overrides:
     """Check the fields of `Overrides` that a rule or a tag gives. A value may be None or missing."""
+    check_length = partial(check_number, low=0.001, high=10_000.0)  # what a building can have, m
     checks: dict[str, Callable[[Any, str], Any]] = {
         "correlation": check_correlation,
         "roughness": check_roughness,
         "natural_length_m": check_length,
         "forced_length_m": check_length,
-        "canyon_hw": lambda value, at: check_number(value, at, 0.0),
+        "canyon_hw": partial(check_number, low=0.0),
     }
-    stated = [key for key in checks if given.get(key) is not None]
+    stated = [key for key in FIELDS if given.get(key) is not None]
     return Overrides(**{key: checks[key](given[key], f"{where}: {key}") for key in stated})
