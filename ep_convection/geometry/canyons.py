@@ -93,8 +93,8 @@ class Setting:
 class Streets:
     """The canyons of a scene.
 
-    A body is walls that touch and have one building height, or shades that touch. A stretch is the walls of
-    one body in one facade, and they share their sections. An argument `wall` has the wall of each section.
+    A body is walls that touch and have one building height, or shades that touch. A stretch is such walls
+    within one facade, and they share their sections. An argument `wall` has the wall of each section.
     """
 
     def __init__(self, sides: Sides, setting: Setting, roofs: RoofMap) -> None:
@@ -102,7 +102,8 @@ class Streets:
         walls, shades = sides.is_wall, np.count_nonzero(~sides.is_wall)
         self._building = np.append(setting.building, np.full(shades, -1))
         self._undrawn = np.append(setting.undrawn, np.zeros(shades))
-        tops, (a, b) = np.append(setting.top, np.zeros(shades)), sides.pairs
+        tops = np.append(setting.top, np.zeros(shades))
+        a, b = sides.pairs
         level = np.abs(tops[a] - tops[b]) <= _SAME_HEIGHT
         self._body = sides.groups(level)
         width, depth = sides.sizes(self._body)
@@ -111,6 +112,7 @@ class Streets:
         self._small[walls] &= ~setting.drawn_apart
         bent = (sides.normal[a] * sides.normal[b]).sum(axis=1) < _SAME_FRONT
         front_width, _ = sides.sizes(sides.groups(level & ~bent & walls[a]))
+        #: Whether a wall is on a narrow front. Across its own building, it is the side of a recess.
         self._narrow_front = front_width < NARROW
         self._eaves = greatest(setting.building, sides.top[walls])
 
@@ -118,7 +120,7 @@ class Streets:
         #: The number of each wall's stretch.
         self.stretch = stretch[walls]
         self.sections = sides.sections(stretch, _SPACING, _FEWEST, _MOST)
-        self._found = self._survey()
+        self._found = self._measure_all()
         #: The area (m²) of each wall, with its multiplier. A turret's counts only where nothing else does.
         self.area = sides.area[walls] * [wall.multiplier for wall in sides.walls]
         self.area *= np.where(self._small[walls], 1e-9, 1.0)
@@ -165,7 +167,7 @@ class Streets:
         share = np.bincount(group, self._found["exposed"] * (self._found["hw"] > 0)) / np.bincount(group)
         return self.area * share[self.stretch]
 
-    def _survey(self) -> Found:
+    def _measure_all(self) -> Found:
         """Measure the sections up to `_NEARBY`, and again farther those that have something tall ahead."""
         wall, starts = self.sections.wall, self.sections.start
         found = np.zeros(len(wall), _FOUND)
@@ -197,6 +199,7 @@ class Streets:
         """Return what sections find within their `reach` (m)."""
         sides, found = self._sides, np.zeros(len(wall), _FOUND)
         cuts = sides.cut(starts, sides.normal[wall], -_RELIEF, reach + _MARGIN)
+        # The walls that a section leaves by at its start are its stack. Faces that it enters by face it.
         from_behind = sides.is_wall[cuts.face] & (cuts.cosine > 0)
         own = self._building[cuts.face] == self._building[wall[cuts.section]]
         large = ~self._small[cuts.face] | (self._body[cuts.face] == self._body[wall[cuts.section]])

@@ -17,6 +17,8 @@ from .surface import ROOF_TILT_DEG, Scene, Surface
 
 #: Walls within this angle (degrees) of each other, or of each other's back, line the same street.
 _PARALLEL_DEG = 10.0
+#: A shade within this angle (degrees) of vertical can be the side of a street, as a wall can.
+_UPRIGHT_DEG = 90.0 - ROOF_TILT_DEG
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,7 @@ def survey(
     floors = [host for host in hosts if host.kind not in ("wall", "roof")]
     bases = [*walls, *roofs, *floors]  # the order of the arrays below
     outlines, inward = find_outlines(roofs), find_inward_walls(walls, [*roofs, *floors], scene.slabs)
-    shades = [f for f in scene.obstacles if f.area > 0 and abs(f.tilt - 90.0) <= 90.0 - ROOF_TILT_DEG]
+    shades = [face for face in scene.obstacles if face.area > 0 and abs(face.tilt - 90.0) <= _UPRIGHT_DEG]
     sides = Sides(walls, shades, inward)
     building, drawn_apart = find_buildings(sides, [*roofs, *floors], scene.slabs)
     of_wall, of_roof, of_floor = np.split(building, [len(walls), len(walls) + len(roofs)])
@@ -81,12 +83,11 @@ def survey(
         ground = np.full(count, ground_level)
     peaks = np.array([base.top for base in bases])
     roof_map = RoofMap(outlines, of_roof, ground, greatest(building, peaks))
-    wall_top, floor_top = wall_tops(sides, panels, roof_map, of_wall), floor_tops(floors, roof_map, of_floor)
+    wall_top = wall_tops(sides, panels, roof_map, of_wall)
+    top = np.concatenate([wall_top, roof_map.own_tops(), floor_tops(floors, roof_map, of_floor)])
     # In a house that is drawn apart each roof is as long as the house is deep, so its middle is the ridge.
     ridge = np.maximum(greatest(of_wall, peaks[: len(walls)], count), roof_map.mean_levels(count))
-    top = np.where(
-        drawn_apart[building], ridge[building], np.hstack([wall_top, roof_map.own_tops(), floor_top])
-    )
+    top = np.where(drawn_apart[building], ridge[building], top)
     drawn_height = np.maximum(top - ground[building], 0.0)
     height = drawn_height if building_height is None else np.full(len(bases), building_height)
 
@@ -125,9 +126,10 @@ def survey(
 
 
 def _exposed_areas(surfaces: Sequence[Surface]) -> dict[Surface, float]:
-    openings: dict[Surface | None, float] = defaultdict(float)
+    openings: dict[Surface, float] = defaultdict(float)
     for surface in surfaces:
-        openings[surface.base] += surface.area * surface.multiplier
+        if surface.base:
+            openings[surface.base] += surface.area * surface.multiplier
     return {surface: max(surface.area * surface.multiplier - openings[surface], 0.0) for surface in surfaces}
 
 

@@ -92,8 +92,10 @@ def _with_correlation(
     """Give a surface, whose other values are settled, the correlation of the strongest layer with one."""
     naming = [(source, said) for source, said in layers if _names_correlation(said, item.surface.kind)]
     by_name = [(source, said) for source, said in naming if isinstance(said, Overrides)]
-    left = bool(by_name) and by_name[0][1].correlation == ENGINE  # no choice for the whole model takes it
-    source, said = next(iter(by_name if left else naming), (GEOMETRY, ModelWideSelection()))
+    left = bool(by_name) and by_name[0][1].correlation == ENGINE
+    if left:  # no choice for the whole model takes such a surface from the engine
+        naming = [by_name[0]]
+    source, said = naming[0] if naming else (GEOMETRY, ModelWideSelection())
     picked = pick_by(said, item, correlations)
     return replace(
         item,
@@ -112,7 +114,7 @@ def _names_correlation(said: Overrides | ModelWideSelection, kind: str) -> bool:
 def pick_by(
     said: Overrides | ModelWideSelection, item: Assignment, correlations: Mapping[str, Correlation]
 ) -> Pick:
-    """Return the correlation that a rule, a tag or a choice for the whole model gives a surface."""
+    """Return what a rule, a tag or a choice for the whole model puts on a surface, or else the default."""
     if isinstance(said, Overrides):
         return Pick(str(said.correlation), "named for this surface by a rule or a tag")
     kind = item.surface.kind

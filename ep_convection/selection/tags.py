@@ -106,11 +106,8 @@ def apply_tags(
     old = {s.name: by_name[s.name.casefold()] for s in scene.surfaces if s.name.casefold() in by_name}
     choice = selection.choice_over(stored.choice)
     _check_names(choice, selection, model_name)
-    # The tags' names that the options replace are dropped, so they need not be known any more.
-    by_kind = {kind: name for kind, name in stored.choice.by_kind.items() if choice.by_kind.get(kind) == name}
-    inherited = replace(stored.choice, set=None if selection.set else stored.choice.set, by_kind=by_kind)
     overrides = {name: record.overrides for name, record in old.items()}
-    assignments = assign(scene, selection, model_name, overrides, inherited, site)
+    assignments = assign(scene, selection, model_name, overrides, stored.choice, site)
     replaced = frozenset(
         item.surface.name
         for item in assignments
