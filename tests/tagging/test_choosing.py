@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from support import EXAMPLES, write
 from support.manual import ROOT
-from support.models import FRONT, ROW_HOUSE, box, box_model, design_day, edit_tag, rows, tagged
+from support.models import FRONT, ROW_HOUSE, box, box_model, design_day, edit_tag, rows, surface_text, tagged
+from support.scenes import upright
 
 from ep_convection import InputError, evaluate, run, tag
 from ep_convection.correlations.registry import REGISTRY
@@ -43,8 +44,7 @@ def test_an_open_store_gets_the_low_rise_laws():
 
 
 def test_a_row_gets_smith_on_the_facades_that_face_a_street(tmp_path):
-    back = "BuildingSurface:Detailed, Back, Wall, Masonry, Room, , Outdoors, , , , , 4, "
-    back += "30,10,8, 30,10,0, 0,10,0, 0,10,8;"
+    back = surface_text("Back", "Wall", "Masonry", "Room", upright((30, 10), (0, 10), 0, 8))
     found = laws(write(tmp_path / "row.idf", box_model() + back), set="auto")
     assert found == {"Wall": "smith-scaled", "Window": "smith-scaled", "Back": "doe2", "Roof": "clear"}
 

@@ -13,6 +13,7 @@ import pytest
 from support import ROOT, bare_engine, cli, cli_json, write
 from support.models import ROW_HOUSE, box_model, rows
 
+import ep_convection
 from ep_convection.errors import InputError
 from ep_convection.library.patching import MANIFEST_NAME, patch
 from ep_convection.library.tagging import tag
@@ -47,6 +48,12 @@ def test_a_library_keeps_its_structure_and_a_bad_file_fails_alone(library, tmp_p
     for item in manifest["files"]:
         for side in filter(item.get, ("source", "output")):
             assert item[f"{side}_sha256"] == hashlib.sha256(Path(item[side]).read_bytes()).hexdigest()
+
+
+def test_a_failure_reads_the_same_from_python_as_in_a_worker(library, tmp_path):
+    for jobs in (1, 2):
+        failed = ep_convection.patch(library, output=tmp_path / "out", wall="clear", jobs=jobs).files[0]
+        assert "use --set clear" in failed.error
 
 
 def test_in_place_twice_and_back(library):

@@ -7,21 +7,18 @@ import pytest
 import shapely
 from matplotlib.figure import Figure
 from support import write
-from support.models import ROW_HOUSE, SHELL
+from support.models import ROW_HOUSE, SHELL, surface_text, vertices_text
+from support.scenes import zone
 
 import ep_convection
 
 
 def block(name, x, y, size, own=False):
-    plan = [(x, y), (x + size, y), (x + size, y + size), (x, y + size)]
-    start = f"Light, {name}, , Outdoors, , SunExposed, WindExposed, , ,"
-    lid = ", ".join(f"{a}, {b}, 9" for a, b in plan)
-    text = f"Zone, {name}; BuildingSurface:Detailed, {name} roof, Roof, {start} {lid};\n" if own else ""
-    for n, ((ax, ay), (bx, by)) in enumerate(zip(plan, (*plan[1:], plan[0]), strict=True)):
-        kind = f"BuildingSurface:Detailed, {name} {n}, Wall, {start}"
-        text += kind if own else f"Shading:Site:Detailed, {name} {n}, , 4,"
-        text += f" {ax}, {ay}, 9, {ax}, {ay}, 0, {bx}, {by}, 0, {bx}, {by}, 9;\n"
-    return text
+    *walls, roof = zone(name, x, y, x + size, y + size, 9)
+    if not own:
+        return "".join(f"Shading:Site:Detailed, {w.name}, , 4, {vertices_text(w.vertices)};" for w in walls)
+    faces = (surface_text(f.name, f.kind.title(), "Light", name, f.vertices) for f in (*walls, roof))
+    return f"Zone, {name};" + "".join(faces)
 
 
 @pytest.fixture
