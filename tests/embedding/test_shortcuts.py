@@ -13,7 +13,8 @@ import ep_convection
 from ep_convection.correlations import clear
 from ep_convection.correlations.inputs import BAND_SHARES
 from ep_convection.energyplus.model.document import parse_model, read_model
-from ep_convection.energyplus.planning.plan import embedded_objects, make_plan
+from ep_convection.energyplus.planning.ems import embedded_objects
+from ep_convection.energyplus.planning.plan import make_plan
 from ep_convection.energyplus.writing.embedding import computed_by_engine, embedded_entries
 from ep_convection.energyplus.writing.patching import tag_model, untag_model
 from ep_convection.errors import InputError

@@ -368,6 +368,7 @@ class OutsideConvection:
         why: str = "it overlaps with others",
         otherwise: str = "",
     ) -> None:
+        """Refuse a face that is not as wanted. `why` and `otherwise` complete the message."""
         for face, state in states.items():
             if _meets(state, wanted[face]):
                 continue

@@ -18,8 +18,9 @@ from typing import cast
 from ...errors import ignoring_warnings
 from ...exporting import Assign, Comparison, Expression, If, Operation, Statement
 from ...geometry.roofs import FetchTable
-from ..model.objects import OWN_PREFIX, Entry
-from ..model.schema import ACTUATOR_FIELDS
+from ..model.document import Document
+from ..model.objects import OWN_PREFIX, Entry, ModelObject
+from ..model.schema import ACTUATOR_FIELDS, Layout
 from ..names import ACTUATOR
 
 #: The longest field that older engines and the IDF Editor keep whole.
@@ -40,6 +41,14 @@ _SIGNS = {"**": "^", "!=": "<>"}
 CALLING_POINT = "BeginZoneTimestepBeforeInitHeatBalance"
 #: Ends a message about a name that fails `is_valid_key`.
 RENAME_KEY = "Rename it without ( ) [ ] * + ? and \\."
+#: Start the lower-case types that hold embedded programs.
+PROGRAM_TYPES = ("energymanagementsystem:", "table:")
+#: A program heats a surface through a source term, whose schedules it sets.
+SCHEDULE, SCHEDULE_LIMITS = "Schedule:Constant", "ScheduleTypeLimits"
+SOURCE_TERM = Layout(
+    "SurfaceProperty:HeatBalanceSourceTerm",
+    ("surface_name", *(f"{side}_face_heat_source_term_schedule_name" for side in ("inside", "outside"))),
+)
 _EMS = "EnergyManagementSystem"
 _NO_FILE = ("external_file_name", "external_file_column_number", "external_file_starting_row_number")
 
@@ -258,3 +267,13 @@ def _axis(name: str, values: Sequence[float]) -> Entry:
         **dict.fromkeys(_NO_FILE),
     }
     return Entry("Table:IndependentVariable", fields, "values", [{"value": value} for value in values])
+
+
+def embedded_objects(document: Document) -> list[ModelObject]:
+    """Return the objects that ``patch --embed`` added. A run drops them, so that h is set once."""
+    types = document.types_starting(*PROGRAM_TYPES)
+    schedule = SOURCE_TERM.fields[1]
+    sources = [item for item in document.read(SOURCE_TERM) if item.word(schedule).startswith(OWN_PREFIX)]
+    if sources:
+        types += [SCHEDULE, SCHEDULE_LIMITS]
+    return [item for item in document.objects(*types) if item.is_ours] + sources

@@ -11,7 +11,8 @@ from ...correlations.sets import AS_IS
 from ...errors import InputError, flag
 from ...selection.options import select
 from ..model.document import parse_model
-from .plan import Plan, embedded_objects, make_plan
+from .ems import embedded_objects
+from .plan import Plan, make_plan
 
 #: Our correlations that equal an algorithm of the engine.
 STAND_INS = {"tarp": "tarp", "doe-2": "doe2"}
@@ -32,6 +33,7 @@ def fix_sizing(side: Plan, baseline: Plan) -> tuple[Plan, Plan]:
             side, "only one of the two replaces an h that the model states. Treat it alike in both"
         )
 
+    # The working copy gets the host's convection, and the guest's callback must work in that copy too.
     host, guest = side, baseline
     if _algorithm(side) != _algorithm(baseline) and _needs_engine(baseline):
         if _needs_engine(side):
@@ -46,6 +48,7 @@ def fix_sizing(side: Plan, baseline: Plan) -> tuple[Plan, Plan]:
 
 
 def _stand_in(side: Plan, baseline: Plan) -> Plan:
+    """Return a plan in which our own correlation does what the baseline leaves to the engine."""
     document, algorithm = baseline.document, _algorithm(baseline)
     if "simplecombined" in (algorithm, _algorithm(side)):
         raise _refusal(side, _LONG_WAVE)

@@ -15,7 +15,7 @@ from ...selection.options import ConvectionSelection
 from ...selection.tags import Tags, apply_tags
 from ...selection.values import check_choice
 from ..model.document import Changes, Document
-from ..model.objects import OWN_PREFIX, Entry, JsonNumber, ModelObject
+from ..model.objects import Entry, JsonNumber, ModelObject
 from ..model.schema import ACTUATORS, DETAILED_SURFACES
 from ..model.surfaces import (
     LAYERED_CONSTRUCTIONS,
@@ -27,16 +27,9 @@ from ..model.surfaces import (
 )
 from ..names import ACTUATOR
 from .algorithms import Edits, OutsideConvection
+from .ems import embedded_objects
 from .local_air import AirNode, read_air_nodes, weather_actuators
-from .roofs import (
-    SCHEDULE,
-    SCHEDULE_LIMITS,
-    SOURCE_TERM,
-    Insulation,
-    WetRoof,
-    plan_insulation,
-    plan_wet_roofs,
-)
+from .roofs import Insulation, WetRoof, plan_insulation, plan_wet_roofs
 from .tags import read_tags, tagged_insulation
 
 #: Said wherever a result with another terrain is shown.
@@ -164,15 +157,6 @@ def nothing_driven(assignments: Sequence[Assignment], selection: ConvectionSelec
         return []
     why = "every outdoor surface is left to the engine" if assignments else "no surface faces outdoors"
     return [f"NO SURFACE IS DRIVEN, because {why}. The selected correlations have no effect on the results."]
-
-
-def embedded_objects(document: Document) -> list[ModelObject]:
-    """Return the objects that ``patch --embed`` added. A run drops them, so that h is set once."""
-    types = document.types_starting("energymanagementsystem:", "table:")
-    sources = [i for i in document.read(SOURCE_TERM) if i.word(SOURCE_TERM.fields[1]).startswith(OWN_PREFIX)]
-    if sources:
-        types += [SCHEDULE, SCHEDULE_LIMITS]
-    return [item for item in document.objects(*types) if item.is_ours] + sources
 
 
 def _choose_correlations(

@@ -19,15 +19,11 @@ from ...selection.assign import Assignment
 from ...selection.values import name_matches
 from ..model.document import Changes, Document
 from ..model.objects import OWN_PREFIX, Entry, ModelObject, Value
-from ..model.schema import HEAT_TRANSFER, Layout
+from ..model.schema import HEAT_TRANSFER
 from ..names import INSIDE_TEMPERATURE, SURFACE_TEMPERATURE
 from . import ems
+from .ems import SCHEDULE, SCHEDULE_LIMITS, SOURCE_TERM
 
-SCHEDULE, SCHEDULE_LIMITS = "Schedule:Constant", "ScheduleTypeLimits"
-SOURCE_TERM = Layout(
-    "SurfaceProperty:HeatBalanceSourceTerm",
-    ("surface_name", *(f"{side}_face_heat_source_term_schedule_name" for side in ("inside", "outside"))),
-)
 _OLDEST_WITH_SOURCE, _OLDEST_WITH_INSULATION = (9, 0), (9, 2)
 _SLAB_FIELDS = ("thickness", "conductivity", "density", "specific_heat")
 #: Starts the names of the insulation's objects and variables.
