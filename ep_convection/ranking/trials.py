@@ -19,7 +19,7 @@ from ..correlations.entry import Correlation
 from ..correlations.inputs import FETCH_INPUTS, SLOTS
 from ..energyplus.results.audit import audit, outside_range
 from ..roof.description import Roof
-from ..roof.solver import assignment, simulate
+from ..roof.solver import assignment, count_outside, simulate
 from ..selection.binding import bind
 from .readings import Readings, pieces
 
@@ -198,11 +198,7 @@ def _outside(readings: Readings, entry: Correlation) -> tuple[str, ...]:
         for name in ("wind_m_s", "t_surface_c", "t_air_c", "t_dew_c")
     )
     ratio = station.site.reference_wind_ratio(entry.wind, roof.height_m, roof.top_m) / station.wind_ratio
-    counts = {
-        "below_dew_point": (t_surface < t_dew).sum(),
-        "wind_outside": entry.is_outside("wind", wind * ratio).sum(),
-        "delta_t_outside": entry.is_outside("delta_t", t_surface - t_air).sum(),
-    }
+    counts = count_outside(entry, wind * ratio, t_surface - t_air, t_surface < t_dew)
     limits = []
     for row in audit([item], [outside_range(item, counts, len(wind))]):
         if row.timestep_share > 0.995:

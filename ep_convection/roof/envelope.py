@@ -16,7 +16,7 @@ from ..weather import read_hours
 from .climate import Sky, weather_warnings
 from .conduction import Layer, grid_for_step
 from .description import WEATHER_SKY
-from .solver import Solver, weather_exposure
+from .solver import Solver, count_outside, weather_exposure
 
 STEPS_PER_HOUR = 4
 INDOOR_TEMP_C = 22.0
@@ -61,11 +61,9 @@ class Flow:
     mean_h_w_m2k: float
     mean_temp_c: float
     peak_temp_c: float
-    #: How many steps there were, and how many lay outside the correlation's tested ranges.
+    #: How many steps there were, and their `count_outside` the correlation's tested ranges.
     steps: int
-    steps_outside_wind: int
-    steps_outside_delta_t: int
-    steps_below_dew_point: int
+    steps_outside: dict[str, int]
 
 
 class Envelope:
@@ -98,15 +96,13 @@ class Envelope:
         return {job: self._solved[key] for job, key in keys.items()}
 
     def _solve(self, job: Job, climate: np.ndarray) -> Flow:
-        element, binding, law = job.element, job.binding, job.binding.correlation
+        element, binding = job.element, job.binding
         grid = grid_for_step(element.layers, 3600.0 / STEPS_PER_HOUR)
         solver = Solver(grid, weather_exposure(self.hours, climate, self._indoors, grid), binding)
         steps = solver.run(element.absorptance, element.emittance, f"'{job.name}'").steps
         kwh, face = steps["into_room"] / (1000.0 * STEPS_PER_HOUR), steps["t_surface"].copy()
-
-        def outside(limit: str, values: np.ndarray) -> int:
-            return int(np.count_nonzero(law.is_outside(limit, values)))
-
+        wind = climate["wind"] * binding.wind_ratio
+        delta_t = face - climate["t_air"] - binding.temperature_offset
         return Flow(
             np.bincount(self._months, np.maximum(kwh, 0.0), 12),
             np.bincount(self._months, np.maximum(-kwh, 0.0), 12),
@@ -114,9 +110,7 @@ class Envelope:
             float(face.mean()),
             float(face.max()),
             len(face),
-            outside("wind", climate["wind"] * binding.wind_ratio),
-            outside("delta_t", face - climate["t_air"] - binding.temperature_offset),
-            int(np.count_nonzero(face < climate["t_dew"])),
+            count_outside(binding.correlation, wind, delta_t, face < climate["t_dew"]),
         )
 
 

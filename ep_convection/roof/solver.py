@@ -197,6 +197,17 @@ def assignment(roof: Roof) -> Assignment:
     )
 
 
+def count_outside(
+    law: Correlation, wind: np.ndarray, delta_t: np.ndarray, below_dew_point: np.ndarray
+) -> dict[str, int]:
+    """Count the steps outside a law's tested ranges for the audit, from its own wind (m/s) and ΔT (K)."""
+    return {
+        "wind_outside": int(np.count_nonzero(law.is_outside("wind", wind))),
+        "delta_t_outside": int(np.count_nonzero(law.is_outside("delta_t", delta_t))),
+        "below_dew_point": int(np.count_nonzero(below_dew_point)),
+    }
+
+
 def warm_up_days(grid: Grid) -> int:
     """Return the days that it takes the layers to forget the temperatures that they started from."""
     above = CALM_OUTSIDE_RESISTANCE + np.append(0.0, np.cumsum(1.0 / grid.links))

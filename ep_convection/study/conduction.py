@@ -292,9 +292,4 @@ def _monthly(plan: EnvelopePlan, flows: Mapping[Job, Flow], months: Sequence[int
 
 def _outside_range(planned: PlannedSurface, flows: Mapping[Job, Flow]) -> dict[str, float]:
     flow = flows[planned.jobs[0][0]]
-    counts = {
-        "wind_outside": flow.steps_outside_wind,
-        "delta_t_outside": flow.steps_outside_delta_t,
-        "below_dew_point": flow.steps_below_dew_point,
-    }
-    return outside_range(planned.item, counts, flow.steps)
+    return outside_range(planned.item, flow.steps_outside, flow.steps)
