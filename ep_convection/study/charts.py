@@ -8,6 +8,8 @@ from functools import cached_property
 from itertools import filterfalse, groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..figures import figure_bytes, new_figure
 from ..geometry.surface import KINDS
 from .findings import is_nil
@@ -108,7 +110,7 @@ class ChartPanel:
 
 
 def opening_panels(study: Study, quantity: Quantity) -> list[ChartPanel]:
-    """Return the chart of the savings, or else that of the bands, or else that of the changes."""
+    """Return the panels of the savings, or else those of the bands, or else those of the changes."""
     if study.savings:
         return saving_panels(study.savings)
     return band_panels(study.bands, study.runs) if study.bands else _change_panels(study, quantity)
@@ -241,6 +243,7 @@ class Chart:
     x_label: str
     y_label: str
     x: Sequence[float]
+    #: None leaves a gap.
     series: Sequence[tuple[Style, Sequence[float | None]]]
     #: Labels along x, by position. Without any, x is numbered.
     ticks: Sequence[tuple[float, str]] = ()
@@ -254,7 +257,7 @@ def change_charts(case: Case, quantity: Quantity, styles: Mapping[str, Style]) -
     ]
     if not others:
         return []
-    baseline, axis = case.details[case.runs[0].set], f"Change in {quantity.charted} (kWh)"
+    baseline, axis = case.details[case.baseline.set], f"Change in {quantity.charted} (kWh)"
     changes = {
         name.capitalize(): [details.split_kwh[name] - before for _, details in others]
         for name, before in baseline.split_kwh.items()
@@ -345,20 +348,12 @@ def draw_chart(chart: Chart, name: str) -> str:
     return " ".join(svg.split())
 
 
-def _numbers(values: Sequence[float | None]) -> list[float]:
-    return [math.nan if value is None else value for value in values]
-
-
 def _draw_lines(axes: "Axes", chart: Chart) -> None:
+    marker = "" if chart.ticks else "o"
     for style, values in chart.series:
+        y, dashes = np.array(values, float), (0, tuple(style.dashes))
         axes.plot(
-            chart.x,
-            _numbers(values),
-            color=style.colour,
-            linestyle=(0, tuple(style.dashes)),
-            linewidth=1.4,
-            marker="" if chart.ticks else "o",
-            markersize=2.5,
+            chart.x, y, color=style.colour, linestyle=dashes, linewidth=1.4, marker=marker, markersize=2.5
         )
     axes.margins(x=0.02)
     axes.set_xlim(left=0)
@@ -370,7 +365,8 @@ def _draw_bars(axes: "Axes", chart: Chart) -> None:
     bar, zero = (axes.barh, axes.axvline) if chart.form == "rows" else (axes.bar, axes.axhline)
     width = 0.8 / len(chart.series)
     for number, (style, values) in enumerate(chart.series):
-        bar([x - 0.4 + width * (number + 0.5) for x in chart.x], _numbers(values), width, color=style.colour)
+        centres = [x - 0.4 + width * (number + 0.5) for x in chart.x]
+        bar(centres, np.array(values, float), width, color=style.colour)
     zero(0, color="black", linewidth=0.8)
     if chart.form == "rows":
         axes.invert_yaxis()

@@ -99,14 +99,14 @@ def run_on_cluster(
 
 
 class _Runs:
-    """Decides which workers may take each run. They are known by their addresses.
+    """Decides which workers may take each run. Workers are known by their addresses.
 
     Dask's own retries would not do: a faulty worker fails fast, so it is the idle one that gets the retry.
     """
 
     def __init__(self, client: Any, tasks: Mapping[str, Task], jobs: int | None) -> None:
         self._client, self._tasks, self._jobs = client, tasks, jobs
-        #: Under which the workers report their progress.
+        #: The name under which the workers report their progress.
         self.topic = f"ep-convection-{uuid.uuid4().hex}"
         self.waiting = list(tasks)
         #: Each run's future, and the workers to which it is confined. None stands for all.
@@ -136,12 +136,14 @@ class _Runs:
                 self.waiting.remove(key)
 
     def _workers_for(self, key: str) -> set[str] | None:
+        """Return the workers that may take a run, or None for all."""
         tried = self._faults[key].keys()
         if not (self._faulty or tried) or not self._threads:
             return None
         untried = self._threads.keys() - tried
         # Another run's fault may not be this one's, as when a worker lacks only one version of the engine.
-        return untried - self._faulty or (untried if len(tried) < _MOST_TRIES else set())
+        last_resort = untried if len(tried) < _MOST_TRIES else set()
+        return (untried - self._faulty) or last_resort
 
     def ended(self) -> Iterator[tuple[str, Outcome]]:
         """Yield the runs that have ended for good. One that its worker failed goes back to those waiting."""
@@ -218,12 +220,11 @@ def _reply(future: Any) -> tuple[str, str, Outcome]:
     try:
         worker, host, outcome = future.result()
     except Exception as error:
-        return (
-            "",
-            "",
-            Outcome(error=f"The cluster could not finish this run: {type(error).__name__}: {error}"),
-        )
-    return worker, host, Outcome(error=outcome, machine_fault=True) if isinstance(outcome, str) else outcome
+        reason = f"The cluster could not finish this run: {type(error).__name__}: {error}"
+        return "", "", Outcome(error=reason)
+    if isinstance(outcome, str):  # the worker could not even start it
+        outcome = Outcome(error=outcome, machine_fault=True)
+    return worker, host, outcome
 
 
 def _work(parcel: bytes, topic: str) -> Outcome:

@@ -44,40 +44,8 @@ from .results import (
 _Request = Request[EnvelopeModel, Envelope]
 
 
-def _check_options(design: Design) -> None:
-    """Refuse what has no meaning for a DOE-2 model."""
-    lead = f"{next(iter(design.models))}: this is a DOE-2 model, for which compare gives the {CONDUCTED}."
-    for given, option, reason in (
-        (design.design_day, "-D", "The whole weather file is always solved, and design days are not"),
-        (design.fixed_sizing, "--fixed-sizing", "No equipment is simulated"),
-        (design.terrains, "--terrain", "The wind follows the model's own TERRAIN-PAR1 and TERRAIN-PAR2"),
-        (design.shared.get("condensation"), "--condensation", "Every surface is solved dry"),
-        (design.shared.get("replace_stated"), "--replace-stated", "A DOE-2 model states no h"),
-        (design.energyplus, "--energyplus", "EnergyPlus is not run"),
-        (design.upgrade, "--upgrade", "EnergyPlus is not run"),
-        (design.scheduler, "--scheduler", "It is solved on this machine, in seconds"),
-        (design.timeout, "--timeout", "It is solved in this process, in seconds"),
-    ):
-        if given:
-            raise InputError(f"{lead} {reason}, so leave out {flag(option)}.")
-    for selection in (compared.selection for compared in design.sets):
-        if ENGINE_SETS.get(selection.set or ""):
-            raise InputError(
-                f"{lead} The set '{selection.set}' selects an algorithm inside EnergyPlus. Use as-is for "
-                "DOE-2's own formula, or a correlation such as tarp or mowitt."
-            )
-        if selection.condensation.enabled or selection.insulation:
-            table = "condensation" if selection.condensation.enabled else "insulation"
-            raise InputError(
-                f"{lead} The sets may differ in convection alone, so take [{table}] out of "
-                f"{selection.config_path}."
-            )
-    if not design.weather:
-        raise InputError(f"{lead} That needs a weather file: give an EPW file with {flag('-w')}.")
-
-
 class Conduction(Method[EnvelopeModel, Envelope]):
-    """Each run is a solution of our own solver, in this process."""
+    """Each run is solved by our own solver, in this process."""
 
     def __init__(
         self, design: Design, indoor_temp_c: float | None, wind: str | None, libraries: Sequence[PathLike]
@@ -163,9 +131,9 @@ class Conduction(Method[EnvelopeModel, Envelope]):
         flows = envelope.solve((job for surface in plan.surfaces for job, _ in surface.jobs), progress)
         rows = [_row(run, planned, flows) for planned in plan.surfaces]
         baseline = self._rows.get((run.model, run.weather, self._design.sets[0].label))
-        self._rows[run.model, run.weather, run.set] = (
-            list(map(_changed, rows, baseline)) if baseline else rows
-        )
+        if baseline:
+            rows = list(map(_changed, rows, baseline))
+        self._rows[run.model, run.weather, run.set] = rows
         finished = replace(
             run,
             status="ok",
@@ -196,6 +164,38 @@ class Conduction(Method[EnvelopeModel, Envelope]):
         return Ending(finished, details)
 
 
+def _check_options(design: Design) -> None:
+    """Refuse what has no meaning for a DOE-2 model."""
+    lead = f"{next(iter(design.models))}: this is a DOE-2 model, for which compare gives the {CONDUCTED}."
+    for given, option, reason in (
+        (design.design_day, "-D", "The whole weather file is always solved, and design days are not"),
+        (design.fixed_sizing, "--fixed-sizing", "No equipment is simulated"),
+        (design.terrains, "--terrain", "The wind follows the model's own TERRAIN-PAR1 and TERRAIN-PAR2"),
+        (design.shared.get("condensation"), "--condensation", "Every surface is solved dry"),
+        (design.shared.get("replace_stated"), "--replace-stated", "A DOE-2 model states no h"),
+        (design.energyplus, "--energyplus", "EnergyPlus is not run"),
+        (design.upgrade, "--upgrade", "EnergyPlus is not run"),
+        (design.scheduler, "--scheduler", "It is solved on this machine, in seconds"),
+        (design.timeout, "--timeout", "It is solved in this process, in seconds"),
+    ):
+        if given:
+            raise InputError(f"{lead} {reason}, so leave out {flag(option)}.")
+    for selection in (compared.selection for compared in design.sets):
+        if ENGINE_SETS.get(selection.set or ""):
+            raise InputError(
+                f"{lead} The set '{selection.set}' selects an algorithm inside EnergyPlus. Use as-is for "
+                "DOE-2's own formula, or a correlation such as tarp or mowitt."
+            )
+        if selection.condensation.enabled or selection.insulation:
+            table = "condensation" if selection.condensation.enabled else "insulation"
+            raise InputError(
+                f"{lead} The sets may differ in convection alone, so take [{table}] out of "
+                f"{selection.config_path}."
+            )
+    if not design.weather:
+        raise InputError(f"{lead} That needs a weather file: give an EPW file with {flag('-w')}.")
+
+
 def _digests(paths: Iterable[PathLike | None]) -> dict[str, str]:
     files = {}
     for path in map(Path, dict.fromkeys(filter(None, paths))):
@@ -211,7 +211,7 @@ def _left_out(model: EnvelopeModel) -> str:
         parts.append(f"{share:.1%} of the area, whose properties are unknown")
     unread = sum(node.parent is not None for node in model.model.unresolved)
     if unread:
-        parts.append(f"{unread} surface{'s' * (unread > 1)} that could not be read")
+        parts.append(f"{unread} surface{'s' if unread > 1 else ''} that could not be read")
     return ", and ".join(parts)
 
 

@@ -8,18 +8,7 @@ from ..energyplus.planning.plan import TERRAIN_NOTE
 from ..energyplus.results.sqlite import HeatFlow
 from ..errors import some_of
 from .inputs import Design
-from .metrics import (
-    ALL_METRICS,
-    COOLING,
-    ENERGY,
-    GAIN,
-    HEATING,
-    LOSS,
-    METRICS,
-    Metric,
-    Quantity,
-    with_percent,
-)
+from .metrics import ALL_METRICS, COOLING, ENERGY, GAIN, HEATING, LOSS, Metric, Quantity, with_percent
 from .results import Band, Case, RunDetails, Saving, StudyRun, SurfaceHeat, with_changes
 from .spread import AUTO, BAND_RUNS, PARTS
 
@@ -36,6 +25,8 @@ _FLOWS = {
     LOSS: ("heat loss", 0, 1),
 }
 _NET_GAIN = ("net heat gain", 1, -1)
+#: The results that are shown by terrain.
+BY_TERRAIN = [ALL_METRICS[key] for key in (HEATING, COOLING, "roof_h_w_m2k", "wall_h_w_m2k")]
 
 
 def finding(design: Design, cases: Sequence[Case], bands: Sequence[Band], savings: Sequence[Saving]) -> str:
@@ -63,8 +54,9 @@ def _bands(quantity: Quantity, cases: Sequence[Case], bands: Sequence[Band]) -> 
     auto = {case.title: case.run(AUTO).values for case in cases}
 
     def weight(band: Band) -> tuple[bool, float]:
-        """Order bands by their relative width, with those of a minor energy first."""
-        return not quantity.is_minor(band.result, auto[band.case]), relative_width(band)
+        """Put the bands of a minor energy behind all others, and then go by the width in percent of auto."""
+        width = band.percent(band.auto + band.high - band.low) or 0.0
+        return not quantity.is_minor(band.result, auto[band.case]), width
 
     results = [key for key in quantity.banded if any(band.result == key for band in bands)]
     leading = [key for key in results if key in quantity.leading] or results
@@ -73,20 +65,15 @@ def _bands(quantity: Quantity, cases: Sequence[Case], bands: Sequence[Band]) -> 
     for band in widest:
         metric = ALL_METRICS[band.result]
         where = f" for {band.case}" if len(cases) > 1 else ""
-        clauses.append(
-            f"{metric.noun} is {metric.show(band.low)} to {metric.show(band.high)} {metric.unit}{where}"
-        )
+        low, high = metric.show(band.low), metric.show(band.high)
+        clauses.append(f"{metric.noun} is {low} to {high} {metric.unit}{where}")
     scope = ", where each band is widest" if len(cases) > 1 else ""
     yield f"Across the credible convection laws{scope}, {_listed(clauses)}."
     yield from _doubt(max(widest, key=weight))
 
 
-def relative_width(band: Band) -> float:
-    """Return a band's width in percent of the result with auto."""
-    return band.percent(band.auto + band.high - band.low) or 0.0
-
-
 def _doubt(item: Band | Saving) -> Iterator[str]:
+    """Say which part of the building widens a band most."""
     if item.shares:
         part = max(item.shares, key=item.shares.__getitem__)
         noun = "that saving" if isinstance(item, Saving) else ALL_METRICS[item.result].noun
@@ -115,8 +102,8 @@ def _savings(quantity: Quantity, savings: Sequence[Saving]) -> Iterator[str]:
     unsure = [_named(saving, many) for saving in shown if saving.includes_zero]
     if unsure:
         yield (
-            f"The band includes zero for {some_of(unsure, 5 - 2 * many)}, so there the credible laws do not "
-            "agree that anything is saved."
+            f"The band includes zero for {some_of(unsure, 3 if many else 5)}, so there the credible laws do "
+            "not agree that anything is saved."
         )
 
 
@@ -127,10 +114,10 @@ def _amounts(saving: Saving) -> str:
     named = {AUTO: saving.by_set[AUTO]} if ends else saving.by_set
     is_loss = max([*ends, *named.values()]) < 0
     sign = -1 if is_loss else 1
-    (label, first), *others = ((label, metric.show(sign * value)) for label, value in named.items())
     verb, link = ("has", "more") if is_loss else ("saves", "of")
-    clauses = [f"{verb} {first} {metric.unit} {link} {metric.noun} with {label}"]
-    clauses += (f"{value} {metric.unit} with {label}" for label, value in others)
+    (label, first), *others = named.items()
+    clauses = [f"{verb} {metric.show(sign * first)} {metric.unit} {link} {metric.noun} with {label}"]
+    clauses += [f"{metric.show(sign * value)} {metric.unit} with {label}" for label, value in others]
     if not ends:
         return _listed(clauses)
     low, high = map(metric.show, sorted(sign * end for end in ends))
@@ -188,12 +175,13 @@ def _shared_choices(design: Design) -> Iterator[str]:
     untouched = [compared.label for compared in design.sets if compared.label in ENGINE_SETS]
     if laws:
         but = f" but {_listed(untouched)}" if untouched else ""
-        yield f"Every set{but} has {_listed(laws)}{', which the band therefore leaves out' * design.spread}."
+        consequence = ", which the band therefore leaves out" if design.spread else ""
+        yield f"Every set{but} has {_listed(laws)}{consequence}."
 
 
 def saving_warnings(base: Case, variant: Case) -> Iterator[tuple[str, str, str]]:
     """Yield the variant, the set and a warning, wherever more than the model differs from the base's run."""
-    name = variant.runs[0].model
+    name = variant.baseline.model
     for label, details in variant.details.items():
         before = base.details.get(label)
         if not before:
@@ -214,7 +202,7 @@ def saving_warnings(base: Case, variant: Case) -> Iterator[tuple[str, str, str]]
 
 def flow_changes(case: Case, label: str) -> list[tuple[SurfaceHeat, HeatFlow]]:
     """Return each surface with its change from the baseline under one set, the greatest net change first."""
-    baseline = {item.surface: item.flow for item in case.details[case.runs[0].set].surfaces}
+    baseline = {item.surface: item.flow for item in case.details[case.baseline.set].surfaces}
     changes = []
     for item in case.details[label].surfaces:
         before, after = baseline.get(item.surface), item.flow
@@ -226,11 +214,11 @@ def flow_changes(case: Case, label: str) -> list[tuple[SurfaceHeat, HeatFlow]]:
 def _changes(quantity: Quantity, cases: Sequence[Case]) -> Iterator[str]:
     """Say which result moves most, by how much, and through which surfaces."""
     compared = [(case, run) for case in cases for run in case.runs if run.changes]
-    baseline, many = cases[0].runs[0].set, len(cases) > 1
+    baseline, many = cases[0].baseline.set, len(cases) > 1
     if not compared:
         if len(cases[0].runs) > 1:
             yield "Nothing can be compared, because runs failed."
-        elif len({case.runs[0].terrain for case in cases}) > 1:
+        elif len({case.baseline.terrain for case in cases}) > 1:
             yield f"The one set is {baseline}."
         else:
             yield "There is one set only, so nothing is compared. Add another with --set."
@@ -239,17 +227,18 @@ def _changes(quantity: Quantity, cases: Sequence[Case]) -> Iterator[str]:
         (run.percent_changes[key] or 0.0, case, run, metric)
         for case, run in compared
         for key, metric in quantity.metrics.items()
-        if metric.energy and not quantity.is_minor(key, case.runs[0].values)
+        if metric.energy and not quantity.is_minor(key, case.baseline.values)
     ]
     percent, case, run, metric = max(moves, key=lambda move: abs(move[0]))
     if abs(percent) < _LEAST_CHANGE:
         yield f"No energy or load differs from {baseline} by {_LEAST_CHANGE}% or more."
         yield from _warmest([run for _, run in compared], many)
         return
-    after, before = (metric.show(item.values[metric.key]) for item in (run, case.runs[0]))
+    after, before = (metric.show(item.values[metric.key]) for item in (run, case.baseline))
+    where = f" ({case.title})" if many else ""
     yield (
-        f"{metric.label} moves most{f' ({case.title})' * many}: with {run.set} it is {_moved(percent)} than "
-        f"with {baseline}, {after} against {before} {metric.unit}."
+        f"{metric.label} moves most{where}: with {run.set} it is {_moved(percent)} than with {baseline}, "
+        f"{after} against {before} {metric.unit}."
     )
     yield from _through(case, run, metric)
 
@@ -259,6 +248,7 @@ def _moved(percent: float) -> str:
 
 
 def _through(case: Case, run: StudyRun, metric: Metric) -> Iterator[str]:
+    """Say through which kinds of surface a result changes."""
     name, of_gain, of_loss = _FLOWS.get(metric.energy, _NET_GAIN)
     by_kind: dict[str, float] = {}
     for item, flow in flow_changes(case, run.set):
@@ -275,10 +265,6 @@ def _warmest(runs: Sequence[StudyRun], many: bool) -> Iterator[str]:
     if abs(change) >= _LEAST_CHANGE:
         where = f" ({run.case})" if many else ""
         yield f"The peak roof temperature moves most{where}: by {change:+.1f} K with {run.set}."
-
-
-#: The results that are shown by terrain.
-BY_TERRAIN = [METRICS[key] for key in (HEATING, COOLING, "roof_h_w_m2k", "wall_h_w_m2k")]
 
 
 def terrain_runs(runs: Sequence[StudyRun]) -> list[StudyRun]:
@@ -307,7 +293,7 @@ def _terrain(runs: Sequence[StudyRun], of_savings: bool) -> Iterator[str]:
         for run, key in product(others, ENERGY.leading):
             percent = run.percent_changes.get(key)
             if percent and not ENERGY.is_minor(key, first.values):
-                moves.append((percent, run, METRICS[key]))
+                moves.append((percent, run, ALL_METRICS[key]))
     if moves and not of_savings:
         percent, run, metric = max(moves, key=lambda move: abs(move[0]))
         many = len({(run.model, run.weather) for run in runs}) > 1

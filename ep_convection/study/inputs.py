@@ -115,7 +115,7 @@ class Design:
         ]
 
     def sets_for(self, parts: Sequence[str]) -> list[ComparedSet]:
-        """Return the sets of a model whose band varies these parts. With one part, `highest` is its mix."""
+        """Return the sets of a model whose band varies these parts. A lone part needs no run of its mix."""
         mixed = parts if len(parts) > 1 else ()
         return [compared for compared in self.sets if compared.high_part in (None, *mixed)]
 
@@ -197,7 +197,7 @@ def read_set(
 
 
 def read_each(paths: Iterable[PathLike], read: Callable[[Path], _Read]) -> dict[str, _Read | InputError]:
-    """Read files by their labels. One that is unusable must not stop the others, but some must be usable."""
+    """Read each file, and return it or its error by its label. Raise only if none is usable."""
     found: dict[str, _Read | InputError] = {}
     for label, path in label_paths(map(Path, paths)).items():
         try:
@@ -210,6 +210,7 @@ def read_each(paths: Iterable[PathLike], read: Callable[[Path], _Read]) -> dict[
 
 
 def joined(messages: Iterable[object]) -> str:
+    """Return each different message on a line of its own."""
     return "\n".join(dict.fromkeys(map(str, messages)))
 
 

@@ -137,7 +137,7 @@ def _over_one_period(cases: Sequence[Case]) -> list[Case]:
     for base, variant in pairs(cases):
         if base.details and variant.details and periods(base) != periods(variant):
             error = (
-                f"Its {variant.period} is not that of the base {base.runs[0].model} ({base.period}), so the "
+                f"Its {variant.period} is not that of the base {base.baseline.model} ({base.period}), so the "
                 "difference is no saving. Give both models the same RunPeriod, or use -a or -D."
             )
             runs = [

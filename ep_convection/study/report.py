@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -163,12 +164,9 @@ class Report:
         try:
             return self._page(cases)
         except Exception as error:  # the study's other files must still be written
-            self.problems.append(
-                f"The report could not be made ({_cause(error)}). The other files are whole."
-            )
-            paragraphs = "".join(
-                f"<p>{escape(text)}</p>" for text in (self._study.finding, self.problems[-1])
-            )
+            problem = f"The report could not be made ({_cause(error)}). The other files are whole."
+            self.problems.append(problem)
+            paragraphs = f"<p>{escape(self._study.finding)}</p><p>{escape(problem)}</p>"
             title = f"<title>{self._design.quantity.title}</title>"
             return f'<!DOCTYPE html>\n<meta charset="utf-8">\n{title}\n{paragraphs}'
 
@@ -207,19 +205,17 @@ class Report:
         )
 
     def _chart(self, chart: charts.Chart) -> Markup:
-        return self._drawn(
-            f"The chart '{chart.title}'", asdict(chart), lambda key: charts.draw_chart(chart, key)
-        )
+        return self._drawn(f"The chart '{chart.title}'", asdict(chart), partial(charts.draw_chart, chart))
 
     def _picture(self, case: Case) -> Markup:
-        what = f"The picture of {case.runs[0].model}"
+        what = f"The picture of {case.baseline.model}"
         shapes = next((item.shapes for item in case.details.values() if item.shapes), None)
         if shapes is None:
             return self._left_out(f"{what} could not be drawn, because its outlines could not be made.")
         if not shapes.surfaces:
             return Markup()
         sets = [_set_results(label, item) for label, item in case.details.items() if label in self._styles]
-        baseline = sets[0] if case.runs[0].set in case.details else None
+        baseline = sets[0] if case.baseline.set in case.details else None
 
         def draw(key: str) -> str:
             return self._templates.get_template("picture.html").render(
@@ -233,6 +229,7 @@ class Report:
         return self._drawn(what, [vars(shapes), list(map(vars, sets)), bool(baseline)], draw)
 
     def _drawn(self, what: str, data: object, draw: Callable[[str], str]) -> Markup:
+        """Return the drawing of `data`. `draw` takes its digest, and is called only if none is kept."""
         key = sha256(json.dumps([__version__, data]).encode())[:32]
         try:
             self.drawings[key] = self.drawings.get(key) or self._kept.get(key) or draw(key)

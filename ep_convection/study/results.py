@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 DESIGN_DAYS = "design days"
+#: What a study of DOE-2 models gives.
 CONDUCTED = "conduction through the envelope"
 
 
@@ -186,7 +187,7 @@ class Study(Tabular):
 
     @property
     def recommendations(self) -> list[str]:
-        """Those of the runs, each once and with its models. There is none if `auto` is among the sets."""
+        """Why `auto` would suit some of the models better. Empty if `auto` is among the sets."""
         if "auto" in self.sets:
             return []
         return once_each((run.model, "", run.recommendation) for run in self.runs if run.recommendation)
@@ -364,7 +365,7 @@ class RunDetails:
     audit: list[AuditRow]
     #: None if the picture's outlines could not be made.
     shapes: Shapes | None
-    #: As that of a `ConductionStudy`. An EnergyPlus run's has the engine's version too.
+    #: The programs' versions, the SHA-256 of each input under "files", and the laws' "citations".
     provenance: Mapping[str, Any]
     #: All else that is kept of an EnergyPlus run.
     record: StoredRun | None = None
@@ -390,8 +391,12 @@ class Case:
     scope: BandScope = BandScope()
 
     @property
+    def baseline(self) -> StudyRun:
+        return self.runs[0]
+
+    @property
     def title(self) -> str:
-        return self.runs[0].case
+        return self.baseline.case
 
     @property
     def period(self) -> str:

@@ -64,12 +64,12 @@ class Simulations(Method[StudyModel, Weather]):
         written: list[Role] = []
         for task in map(self._task, requests):
             read.append((task.options.weather, "a weather file"))
-            read += [
-                (file.path, f"a file that {task.model.file.path.name} needs") for file in task.companions
-            ]
+            role = f"a file that {task.model.file.path.name} needs"
+            read += [(file.path, role) for file in task.companions]
             written += [(self._path(task.key, end), "a record of the study") for end in (".json", ".err")]
         for model in self._models.values():
-            read += model.translated.translation.project.files() if model.translated else []
+            if model.translated:
+                read += model.translated.translation.project.files()
             written += [file for derived in model.derived for file in derived.files_written]
         return read, written
 
@@ -79,21 +79,22 @@ class Simulations(Method[StudyModel, Weather]):
                 derived.write()
         tasks = list(map(self._task, requests))
         by_key = {task.key: task for task in tasks}
-        stored = {key: load_record(self._path(key, ".json")) for key in by_key}
-        missing = {key: task for key, task in by_key.items() if stored[key] is None}
+        outcomes = {key: Outcome(load_record(self._path(key, ".json"))) for key in by_key}
+        missing = {key: task for key, task in by_key.items() if not outcomes[key].record}
         _check_sizable(missing.values())
-        simulated = self._simulate(missing, progress)
-        if sum(outcome.unusable for outcome in simulated.values()) == len(by_key):
-            raise InputError(joined(refusal(task) or simulated[key].error for key, task in by_key.items()))
+        if missing:
+            outcomes |= self._simulate(missing, progress)
+        if all(outcome.unusable for outcome in outcomes.values()):
+            raise InputError(joined(refusal(task) or outcomes[key].error for key, task in by_key.items()))
         endings, baseline = [], None
         for request, task in zip(requests, tasks, strict=True):
-            outcome = simulated.get(task.key) or Outcome(stored[task.key])
+            outcome = outcomes[task.key]
             if not task.sized_by:
                 baseline = outcome.record
             elif baseline and outcome.record:
                 error = sizing_error(outcome.record, baseline)
                 outcome = Outcome(error=error) if error else outcome
-            endings.append(_ending(request.run, task, outcome, task.key not in simulated))
+            endings.append(_ending(request.run, task, outcome, cached=task.key not in missing))
         return endings
 
     def completed(self, study: Study) -> Study:
@@ -116,8 +117,6 @@ class Simulations(Method[StudyModel, Weather]):
     def _simulate(self, tasks: dict[str, Task], progress: Progress) -> dict[str, Outcome]:
         """Carry the tasks out, and store each as soon as it ends. A failed one leaves only its error file."""
         outcomes: dict[str, Outcome] = {}
-        if not tasks:
-            return outcomes
         address = self._design.scheduler
         execute = run_locally if address is None else partial(run_on_cluster, address)
         ended = execute(tasks, self._jobs, lambda shares: progress((len(outcomes) + shares) / len(tasks)))

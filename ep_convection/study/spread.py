@@ -107,7 +107,7 @@ def _has_band(design: Design, key: str) -> bool:
 
 def bands(design: Design, case: Case) -> Iterator[Band]:
     """Yield the band of each result that the model has. There is none if one of the band's runs failed."""
-    first = case.runs[0]
+    first = case.baseline
     for key in design.quantity.banded:
         values = _with_every_mix(case, key)
         span = _span(values, key, case.scope.holds_as_is)
@@ -127,8 +127,8 @@ def pairs(cases: Sequence[Case]) -> Iterator[tuple[Case, Case]]:
     """Yield each variant's case after that of the base, which is the first model, in the same climate."""
     bases = {}
     for case in cases:
-        first = case.runs[0]
-        if first.model == cases[0].runs[0].model:
+        first = case.baseline
+        if first.model == cases[0].baseline.model:
             bases[first.weather, first.terrain] = case
         elif (first.weather, first.terrain) in bases:
             yield bases[first.weather, first.terrain], case
@@ -139,7 +139,7 @@ def savings(design: Design, base: Case, variant: Case) -> Iterator[Saving]:
 
     Its band comes from the savings at the corners, and not from the bands of the two models.
     """
-    first = variant.runs[0]
+    first = variant.baseline
     planned = {run.set for case in (base, variant) for run in case.runs}
     for key in design.quantity.saved:
         before, after = _with_every_mix(base, key), _with_every_mix(variant, key)
@@ -150,7 +150,7 @@ def savings(design: Design, base: Case, variant: Case) -> Iterator[Saving]:
             model=first.model,
             weather=first.weather,
             terrain=first.terrain,
-            base=base.runs[0].model,
+            base=base.baseline.model,
             result=key,
             as_is=saved.get(AS_IS),
             auto=saved.get(AUTO),

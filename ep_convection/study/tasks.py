@@ -44,7 +44,8 @@ class Task:
     @property
     def companions(self) -> list[File]:
         """The files that the engine reads besides the model and the weather."""
-        return [*self.model.companions.values(), *filter(None, [self.weather and self.weather.statistics])]
+        statistics = [self.weather.statistics] if self.weather and self.weather.statistics else []
+        return [*self.model.companions.values(), *statistics]
 
     @property
     def notes(self) -> list[str]:
@@ -170,7 +171,7 @@ def run_locally(
 
 
 def make_plans(task: Task, document: Document) -> tuple[Plan, Plan | None]:
-    """Return a task's plan, and the plan that sizes it if that is another."""
+    """Return a task's plan, and with fixed sizing the plan whose convection sizes the equipment."""
     plan = make_plan(document, task.compared.selection, terrain=task.options.terrain)
     if not task.sized_by:
         return plan, None
@@ -178,7 +179,7 @@ def make_plans(task: Task, document: Document) -> tuple[Plan, Plan | None]:
 
 
 def refusal(task: Task) -> InputError | None:
-    """Return the fault in a task's input, if any. Only in the caller's thread does `flag` know the caller."""
+    """Check a task's input again in this thread, where `errors.flag` knows how the caller names options."""
     try:
         document = task.model.parse()
         with document.explaining_failures():

@@ -11,6 +11,7 @@ import pytest
 from support import CHICAGO, cli, cli_json, write
 from support.models import engines_of, have_ended, store, table, wait_for, with_schedule_files
 
+import ep_convection
 from ep_convection.energyplus.model.document import read_model
 from ep_convection.energyplus.simulation.steps import EngineOptions
 from ep_convection.errors import InputError
@@ -209,6 +210,12 @@ def test_unusable_input_is_refused_before_any_run(tmp_path, monkeypatch, options
     with exclusive(tmp_path / "busy"), pytest.raises(InputError, match=message):
         compare(**{"models": "store.idf", "weather": CHICAGO, **options})
     assert not list(tmp_path.rglob("runs"))
+
+
+def test_a_refusal_from_the_runs_own_threads_names_the_keyword(tmp_path):
+    model = write(tmp_path / "store.idf", store(drop=("Building,",)))
+    with pytest.raises(InputError, match="no Building object to take `terrain`"):
+        ep_convection.compare(model, CHICAGO, tmp_path, terrain="city")
 
 
 def test_no_usable_input_exits_with_2(tmp_path):

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -176,18 +176,7 @@ def _print_chart(panels: Sequence["ChartPanel"], of_savings: bool) -> None:
     if has_bands:
         headings += ["Band" if of_savings else "Band, from auto", ""]
     doubt = [part.capitalize() for part in parts]
-    lines = []
-    for panel in panels:
-        for index, row in enumerate(panel.rows[:_MOST_CASES]):
-            result = f"{row.metric.noun.capitalize()}, {row.metric.unit}"
-            if panel.by_case and index == 0:
-                lines.append([result])
-            cells = [row.cells.get(label, "") for label in sets]
-            band = [row.band, _bar(panel, row)] if has_bands else []
-            shares = [f"{row.shares[part]:.0%}" if row.shares else "" for part in parts]
-            lines.append([f"  {row.case}" if panel.by_case else result, *cells, *band, *shares])
-        if panel.rows[_MOST_CASES:]:
-            lines.append([f"  and {len(panel.rows) - _MOST_CASES} more, in the report"])
+    lines = [line for panel in panels for line in _lines(panel, sets, parts, has_bands)]
     if parts and sys.stdout.isatty() and shutil.get_terminal_size().columns < _WIDE:
         print_table(headings, [line[: len(headings)] for line in lines])
         print()
@@ -201,6 +190,20 @@ def _print_chart(panels: Sequence["ChartPanel"], of_savings: bool) -> None:
         legend = " Each part has its share of the doubt." if parts else ""
         print(f"\n{', '.join(key)}.{legend}\n{stars_note(panels)}")
     print()
+
+
+def _lines(panel: "ChartPanel", sets: list[str], parts: list[str], has_bands: bool) -> Iterator[list[str]]:
+    """Yield a line of the table for each row. Several cases come below the name of their result."""
+    for index, row in enumerate(panel.rows[:_MOST_CASES]):
+        result = f"{row.metric.noun.capitalize()}, {row.metric.unit}"
+        if panel.by_case and index == 0:
+            yield [result]
+        cells = [row.cells.get(label, "") for label in sets]
+        band = [row.band, _bar(panel, row)] if has_bands else []
+        shares = [f"{row.shares[part]:.0%}" if row.shares else "" for part in parts]
+        yield [f"  {row.case}" if panel.by_case else result, *cells, *band, *shares]
+    if panel.rows[_MOST_CASES:]:
+        yield [f"  and {len(panel.rows) - _MOST_CASES} more, in the report"]
 
 
 def _bar(panel: "ChartPanel", row: "Row") -> str:
