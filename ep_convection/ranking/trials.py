@@ -31,24 +31,14 @@ _MOST_OUTSIDE = 0.1  # share of the rows
 Interval = tuple[float, float]
 
 
-@dataclass(frozen=True, eq=False)
 class Days:
-    """The day of each of some rows, as any whole numbers."""
+    """Some rows, grouped by day."""
 
-    labels: Array
-
-    @cached_property
-    def _index(self) -> np.ndarray:
-        return np.unique(self.labels, return_inverse=True)[1]
-
-    @cached_property
-    def _rows(self) -> np.ndarray:
-        return np.bincount(self._index)
-
-    @property
-    def count(self) -> int:
-        """The number of different days."""
-        return len(self._rows)
+    def __init__(self, labels: Array) -> None:
+        """`labels` has the day of each row, as any whole numbers."""
+        self._index = np.unique(labels, return_inverse=True)[1]
+        self._rows = np.bincount(self._index)
+        self.count = len(self._rows)
 
     @cached_property
     def _draws(self) -> Array:
@@ -62,7 +52,7 @@ class Days:
 
     def rms(self, squares: Array) -> float:
         """Return the root mean square, from each day's sum of squares."""
-        return math.sqrt(squares.sum() / len(self.labels))
+        return math.sqrt(squares.sum() / len(self._index))
 
     def _resampled(self, squares: Array) -> Array:
         return np.sqrt(self._draws @ squares / (self._draws @ self._rows))
@@ -81,7 +71,6 @@ class Days:
         return float(low), float(high)
 
 
-@dataclass(frozen=True, eq=False)
 class Errors:
     """A correlation's errors (K) in some rows, as sums from which they follow under any of the doubts.
 
@@ -89,18 +78,13 @@ class Errors:
     most absorptance, and each further one is its change when an estimate is raised by its likely error.
     """
 
-    days: Days
-    #: Each day's sum of the product of each two series. A year of the series themselves would not fit.
-    products: Array
-    bias: float
-
-    @classmethod
-    def of(cls, series: Array, days: Days) -> "Errors":
+    def __init__(self, series: Array, days: Days) -> None:
         """Sum the series, which have a value for each row of `days`."""
-        products = np.empty((days.count, len(series), len(series)))
+        self.days, self.bias = days, float(series[0].mean())
+        #: Each day's sum of the product of each two series. A year of the series themselves would not fit.
+        self.products = np.empty((days.count, len(series), len(series)))
         for i, j in itertools.combinations_with_replacement(range(len(series)), 2):
-            products[:, i, j] = products[:, j, i] = days.sums(series[i] * series[j])
-        return cls(days, products, float(series[0].mean()))
+            self.products[:, i, j] = self.products[:, j, i] = days.sums(series[i] * series[j])
 
     def squares(self, *shares: float) -> Array:
         """Return each day's sum of squared errors, with these shares of the first changes added."""
@@ -182,8 +166,8 @@ def run_trial(readings: Readings, entry: Correlation, days: Days, nights: Days) 
     series[0] -= readings.log.rows["t_surface_c"].to_numpy()
     return Trial(
         entry.name,
-        Errors.of(series[:, readings.sunny], days) if days.count else None,
-        Errors.of(series[:, readings.dry_night], nights) if nights.count else None,
+        Errors(series[:, readings.sunny], days) if days.count else None,
+        Errors(series[:, readings.dry_night], nights) if nights.count else None,
         float(h[readings.deciding].mean()),
         _outside(readings, entry),
     )
