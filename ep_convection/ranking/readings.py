@@ -170,7 +170,7 @@ def pieces(readings: Readings) -> Iterator[Piece]:
     roof, station, grid = readings.roof, readings.station, readings.grid
     rows, seconds = readings.log.rows, readings.log.seconds
     directions = rows[DIRECTION].ffill().bfill().to_numpy() if DIRECTION in rows else np.zeros(len(rows))
-    months = rows["time"].dt.month.to_numpy()
+    months = rows["time"].dt.month.to_numpy() - 1
     t_dew = rows["t_dew_c"] if HUMIDITY in rows else dew_point(rows["t_air_c"], np.array(USUAL_HUMIDITY))
     longest = min(3600.0 / roof.steps_per_hour, _SOLVER_STEP)
 
@@ -198,14 +198,15 @@ def pieces(readings: Readings) -> Iterator[Piece]:
         climate["sun"], climate["sky"] = at(ends, rows[SOLAR]), at(ends, rows[LONGWAVE])
         climate["wind"] = at(ends, rows["wind_m_s"]) / station.wind_ratio
         climate["pressure"] = pvlib.atmosphere.alt2pres(station.elevation)
+        climate["month"] = months[part][climate["record"]]
         if "t_back_c" in rows:
-            behind = at(ends, rows["t_back_c"])
+            climate["t_behind"] = at(ends, rows["t_back_c"])
         else:
-            behind = np.array(roof.indoor_temp_c)[months[part] - 1][climate["record"]]
+            climate["t_behind"] = np.take(roof.indoor_temp_c, climate["month"])
         step_spans = [np.arange(step_of_row[start], step_of_row[stop - 1] + 1) for start, stop in spans]
         order, counted = _order(climate, ends, step_spans, grid)
         when = _namer(rows["time"].iloc[part])
-        exposure = Exposure(climate, behind, directions[part] % 360.0, months[part], order, counted, when)
+        exposure = Exposure(climate, directions[part] % 360.0, order, counted, when)
         own = first + np.flatnonzero(step_of_row[first - lead :] >= 0)
         errors = {_FIELDS[name]: at(ends, each.error) for name, each in readings.radiation.estimates.items()}
         yield Piece(exposure, own, step_of_row[own - lead], errors)

@@ -1,5 +1,6 @@
 """A weather file, as a level roof or a tilted plane meets it at each step."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +10,15 @@ from ..sun import Sunshine, day_of_year, sun_angles
 from ..weather import Hours
 from .description import WEATHER_SKY
 
-#: The weather at the end of a step: °C, Pa, the station's m/s, sun and long-wave in W/m² in the surface's
-#: plane, and the rain of the whole step in kg/m². `record` is the index of its hour, or of its row of a log.
+#: What acts on a surface at the end of a step: °C, Pa, the station's m/s, sun and long-wave in W/m² in the
+#: surface's plane, and the rain of the whole step in kg/m². `t_behind` is at the last node of the grid.
+#: `record` is the index of the step's hour, or of its row of a log. `month` counts from 0.
 CLIMATE = np.dtype(
     [
-        *((name, "f8") for name in ("t_air", "t_dew", "pressure", "wind", "sun", "sky", "rain")),
+        *((name, "f8") for name in ("t_air", "t_dew", "pressure", "wind", "sun", "sky", "rain", "t_behind")),
         ("seconds", "f8"),
         ("record", "i8"),
+        ("month", "i8"),
     ]
 )
 _USED = (
@@ -27,7 +30,8 @@ _USED = (
 class Sky:
     """A weather file at each step, for unshaded planes of any orientation."""
 
-    def __init__(self, hours: Hours, sky: str, steps_per_hour: int) -> None:
+    def __init__(self, hours: Hours, sky: str, steps_per_hour: int, indoor_temp_c: Sequence[float]) -> None:
+        """`sky` is the source of the long-wave, and `indoor_temp_c` has a value for each month."""
         count = len(hours.hour)
         hour = np.arange(count * steps_per_hour) // steps_per_hour
         ends = np.arange(1, len(hour) + 1) / steps_per_hour  # in hours from the start
@@ -36,6 +40,8 @@ class Sky:
         #: The `CLIMATE` of a level plane. Readings are interpolated linearly between the hours.
         self.level = climate = np.empty(len(ends), CLIMATE)
         climate["record"], climate["seconds"] = hour, 3600.0 / steps_per_hour
+        climate["month"] = hours.month[hour] - 1
+        climate["t_behind"] = np.take(indoor_temp_c, climate["month"])
         climate["sun"], climate["rain"] = self._sunshine.level, hours.rain_mm[hour] / steps_per_hour
         dew_point = np.minimum(hours.dew_point_c, hours.air_temp_c)
         readings = {

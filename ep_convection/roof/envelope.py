@@ -72,9 +72,7 @@ class Envelope:
     def __init__(self, weather: Path, indoor_temp_c: float = INDOOR_TEMP_C) -> None:
         self.hours = read_hours(weather)
         self.warnings = weather_warnings(self.hours, WEATHER_SKY, weather)
-        self._sky = Sky(self.hours, WEATHER_SKY, STEPS_PER_HOUR)
-        self._indoors = np.full(len(self._sky.level), float(indoor_temp_c))
-        self._months = self.hours.month[self._sky.level["record"]] - 1
+        self._sky = Sky(self.hours, WEATHER_SKY, STEPS_PER_HOUR, [indoor_temp_c] * 12)
         self._solved: dict[Hashable, Flow] = {}
 
     @property
@@ -98,14 +96,14 @@ class Envelope:
     def _solve(self, job: Job, climate: np.ndarray) -> Flow:
         element, binding = job.element, job.binding
         grid = grid_for_step(element.layers, 3600.0 / STEPS_PER_HOUR)
-        solver = Solver(grid, weather_exposure(self.hours, climate, self._indoors, grid), binding)
+        solver = Solver(grid, weather_exposure(self.hours, climate, grid), binding)
         steps = solver.run(element.absorptance, element.emittance, f"'{job.name}'").steps
         kwh, face = steps["into_room"] / (1000.0 * STEPS_PER_HOUR), steps["t_surface"].copy()
         wind = climate["wind"] * binding.wind_ratio
         delta_t = face - climate["t_air"] - binding.temperature_offset
         return Flow(
-            np.bincount(self._months, np.maximum(kwh, 0.0), 12),
-            np.bincount(self._months, np.maximum(-kwh, 0.0), 12),
+            np.bincount(climate["month"], np.maximum(kwh, 0.0), 12),
+            np.bincount(climate["month"], np.maximum(-kwh, 0.0), 12),
             float(steps["h"].mean()),
             float(face.mean()),
             float(face.max()),

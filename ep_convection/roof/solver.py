@@ -67,11 +67,8 @@ class Exposure:
 
     #: A `climate.CLIMATE` for each step.
     climate: np.ndarray
-    #: For each step, the temperature (°C) at the last node of the grid.
-    behind_c: np.ndarray
-    #: For each record of the weather, the wind's direction in degrees and the month from 1 to 12.
+    #: For each record of the weather.
     wind_direction_deg: np.ndarray
-    month: np.ndarray
     #: The indexes of the steps to run, and which of them are counted. The others warm the layers up.
     order: np.ndarray
     counted: np.ndarray
@@ -103,16 +100,15 @@ class Solver:
             self._law = f"'{convection.correlation.name}'"
         else:
             setup["h"] = convection
-            self._inputs, self._law = input_rows(len(exposure.month), {}), "under 'convection'"
+            self._inputs, self._law = input_rows(len(exposure.wind_direction_deg), {}), "under 'convection'"
 
     def run(self, absorptance: float, emittance: float, subject: str) -> Solution:
         """Simulate a face with this solar absorptance and emittance. `subject` starts any message."""
         grid, exposure, climate = self._grid, self._exposure, self._exposure.climate
         self.setup["absorptance"], self.setup["emittance"] = absorptance, emittance
         steps, tallies = np.zeros(len(climate), _STEP), np.zeros(12, TALLY)
-        months = exposure.month.astype(np.int64) - 1
         cells = (grid.capacities, grid.links, grid.insulation)
-        weather = (climate, self._inputs, exposure.behind_c, months, exposure.order, exposure.counted)
+        weather = (climate, self._inputs, exposure.order, exposure.counted)
         failed = compiled(_march)(self.setup, *cells, *weather, steps, tallies)
         finite = np.isfinite(steps["into_room"])
         if failed >= 0 or not finite.all():
@@ -127,14 +123,11 @@ class Solver:
 def solve(roof: Roof, hours: Hours) -> Iterator[Solution]:
     """Simulate each finish of a level roof in turn, through a weather file."""
     grid = roof_grid(roof)
-    climate = Sky(hours, roof.sky, roof.steps_per_hour).level
-    indoors = np.array(roof.indoor_temp_c)[hours.month - 1][climate["record"]]
-    return simulate(
-        roof, Site(*TERRAINS[roof.terrain]), grid, weather_exposure(hours, climate, indoors, grid)
-    )
+    climate = Sky(hours, roof.sky, roof.steps_per_hour, roof.indoor_temp_c).level
+    return simulate(roof, Site(*TERRAINS[roof.terrain]), grid, weather_exposure(hours, climate, grid))
 
 
-def weather_exposure(hours: Hours, climate: np.ndarray, behind_c: np.ndarray, grid: Grid) -> Exposure:
+def weather_exposure(hours: Hours, climate: np.ndarray, grid: Grid) -> Exposure:
     """Return the exposure to a whole weather file, with as long a warm-up as the layers of `grid` need."""
     steps_per_hour = len(climate) // len(hours.hour)
     # The end of a whole year comes first, or else the first day over and over.
@@ -147,7 +140,7 @@ def weather_exposure(hours: Hours, climate: np.ndarray, behind_c: np.ndarray, gr
     def when(hour: int) -> str:
         return f"{hours.month[hour]}/{hours.day[hour]}, hour {hours.hour[hour]}"
 
-    return Exposure(climate, behind_c, hours.wind_direction_deg, hours.month, order, counted, when)
+    return Exposure(climate, hours.wind_direction_deg, order, counted, when)
 
 
 def simulate(roof: Roof, site: Site, grid: Grid, exposure: Exposure) -> Iterator[Solution]:
@@ -223,8 +216,6 @@ def _march(
     insulation: np.ndarray,
     climate: np.ndarray,
     inputs: np.ndarray,
-    behind: np.ndarray,
-    months: np.ndarray,
     order: np.ndarray,
     counted: np.ndarray,
     steps: np.ndarray,
@@ -232,11 +223,11 @@ def _march(
 ) -> int:
     """Simulate the steps of `climate` whose indexes are in `order`. Those not `counted` only warm up.
 
-    `inputs` (a kernel's row) and `months` (from 0) go by record, and `behind` (°C) by step. It fills `steps`
-    and a tally for each month. It returns -1, or the step at which h was not a finite number from 0 up.
+    `inputs` has a kernel's row for each record. It fills `steps`, and a tally for each month. It returns -1,
+    or the step at which h was not a finite number from 0 up.
     """
     radiating = setup["emittance"] * STEFAN_BOLTZMANN
-    old = np.full(len(capacities), behind[0])
+    old = np.full(len(capacities), climate[0]["t_behind"])
     new, gains, offsets, links = old.copy(), old.copy(), old.copy(), rated_links.copy()
     films = np.zeros(2, FILM)
     varying = setup["attic"] >= 0 or insulation.any()
@@ -248,7 +239,7 @@ def _march(
         row[_T_AIR], row[_WIND], row[_PRESSURE] = t_air, now["wind"] * setup["reference_wind"], pressure
         row[_HUMIDITY] = saturation_humidity(now["t_dew"], pressure)
         absorbed = setup["absorptance"] * now["sun"] + setup["emittance"] * now["sky"]
-        old[-1] = behind[index]
+        old[-1] = now["t_behind"]
         t = old[0]
         for attempt in range(50):
             if attempt <= _CORRECTIONS:
@@ -279,7 +270,7 @@ def _march(
             step = steps[index]
             step["t_surface"], step["h"], step["into_room"] = t, h, links[-1] * (old[-2] - old[-1])
             step["latent"], step["water"] = after["heat"] / seconds, after["water"]
-            add_step(tallies[months[now["record"]]], before, after, seconds)
+            add_step(tallies[now["month"]], before, after, seconds)
     return -1
 
 

@@ -37,7 +37,7 @@ def test_the_sun_on_a_plane_is_that_of_the_exact_solar_position(july, tilt, azim
     expected = pvlib.irradiance.get_total_irradiance(
         tilt, azimuth, sun.zenith, sun.azimuth, *light, dni_extra=1321, albedo=0.3, model="perez"
     ).poa_global.fillna(0)
-    found = Sky(hours, "weather-file", 1).on_plane(tilt, azimuth, 0.3)["sun"]
+    found = Sky(hours, "weather-file", 1, [22] * 12).on_plane(tilt, azimuth, 0.3)["sun"]
     assert np.sqrt(np.mean((found - expected) ** 2)) < 3 < expected.mean()
 
 
