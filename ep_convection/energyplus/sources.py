@@ -55,7 +55,8 @@ def model_path(model: ModelLike, copy: int = 1) -> Path:
         raise TypeError(f"a model is a path or a loaded eppy IDF object, not {type(model).__name__}.")
     name, full = getattr(model, "idfname", None), getattr(model, "idfabsname", None)
     stem = Path(name).stem if isinstance(name, str | os.PathLike) else "model"
-    return (Path(full).parent if full else Path()) / f"{stem} (eppy{f' {copy}' if copy > 1 else ''}).idf"
+    folder = Path(full).parent if full else Path()
+    return folder / (f"{stem} (eppy).idf" if copy == 1 else f"{stem} (eppy {copy}).idf")
 
 
 def _eppy_text(model: Any, path: Path) -> str:
@@ -76,7 +77,9 @@ def _eppy_text(model: Any, path: Path) -> str:
 
 def _as_typed(value: str) -> str:
     """Undo eppy's reading of a UTF-8 file: `IDF` takes it for Latin-2, and `openidf` for Latin-1."""
-    for encoding in () if value.isascii() else ("iso-8859-2", "latin-1"):
+    if value.isascii():
+        return value
+    for encoding in ("iso-8859-2", "latin-1"):
         with suppress(UnicodeError):
             return value.encode(encoding).decode()
     return value

@@ -60,9 +60,10 @@ def install_engine(text: str, announce: Callable[[str], None]) -> tuple[Engine, 
 
 
 def _parse(text: str) -> Version:
-    if match := re.fullmatch(r"[vV]?([0-9]{1,3})[.-]([0-9])(?:[.-][0-9]+)?", text.strip()):
-        return int(match[1]), int(match[2])
-    raise InputError(f"'{text}' is not a version of EnergyPlus. Write it as a model does, such as 23.2.")
+    match = re.fullmatch(r"[vV]?([0-9]{1,3})[.-]([0-9])(?:[.-][0-9]+)?", text.strip())
+    if not match:
+        raise InputError(f"'{text}' is not a version of EnergyPlus. Write it as a model does, such as 23.2.")
+    return int(match[1]), int(match[2])
 
 
 def _serving(folder: Path, version: Version) -> Engine | None:

@@ -66,7 +66,7 @@ class SurfaceResult:
     peak_temperature_c: float
     #: Share of the dry timesteps outside each limit of the correlation, 0 to 1.
     outside_range: dict[str, float]
-    #: Why it has its correlation.
+    #: Why this correlation was chosen for it.
     reason: str = ""
 
 
@@ -111,7 +111,7 @@ class RunResult(Tabular):
     check: list[CheckRow] = field(default_factory=list)
     #: Which of its wind speed, wind direction and air temperature a surface took from a node or an actuator.
     local_weather: dict[str, list[str]] = field(default_factory=dict)
-    #: Why `auto` would suit the model better, if it has the default set and that plainly does not.
+    #: If the default set was used and plainly does not suit the model, why `auto` would suit it better.
     recommendation: str | None = None
     #: The terrain that took the place of the model's, in the engine too.
     terrain: str | None = None

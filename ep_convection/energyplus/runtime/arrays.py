@@ -64,7 +64,7 @@ class SurfaceRecord:
     #: Its position in `KINDS`.
     kind: int
     wind_exposed: int
-    #: Whether its weather is compared with the engine's at every timestep.
+    #: Whether it is watched: all its weather is compared with the engine's, at every timestep.
     watched: int
     #: The index of the surface whose weather is compared for it: its own, or an equally high one's.
     checked_on: int
@@ -190,7 +190,7 @@ class Simulation:
     api: EngineApi
     #: What apiDataFullyReady answers for "no".
     not_ready: int
-    #: The address of the C function behind `report`.
+    #: The address of the Python callback that `report` calls.
     report: int
 
     # The handles of `names.SITE_VARIABLES`.

@@ -94,9 +94,9 @@ class DewRoof:
     rained: int
     #: Whether the air's actuator is in force.
     shifting: int
-    #: What it would absorb without shade.
+    #: The sunshine that it would absorb without shade.
     sun: float
-    #: The share of that which it last absorbed.
+    #: The share of that sunshine which it did absorb in the last timestep.
     sunlit: float
     latent: float
     #: With no sun and no latent heat, its temperature (°C) would be `forcing` over `conductance`.
@@ -160,7 +160,7 @@ _GREATEST_SHIFT_K = 100.0
 _TALLY_BYTES = TALLY.itemsize
 
 
-def wet(address: int) -> None:
+def set_latent_fluxes(address: int) -> None:
     """Set the latent flux of each wet roof of the `DewSite` at `address`. It runs compiled, once h is set."""
     site: DewSite = array_at(address, 1, DEW_SITE)[0]
     sim: Simulation = records(site.simulation, SIMULATION)[0]
@@ -276,7 +276,7 @@ def _soak(before: Any, after: Any, depth: float, t_air: float) -> None:
     after.vapour = after.runoff = after.heat = after.bound = 0.0
 
 
-def count(address: int) -> None:
+def add_to_tallies(address: int) -> None:
     """Add the timestep to each roof's tally if the main loop counted it. Both restart with a run period."""
     site: DewSite = array_at(address, 1, DEW_SITE)[0]
     sim: Simulation = records(site.simulation, SIMULATION)[0]
@@ -337,10 +337,10 @@ class Dew:
                 roof["actuator"] = find_actuator("Surface", SURFACE_WEATHER[AIR].surface_actuator, key)
             if roof["actuator"] < 0:
                 raise SimulationError(f"EnergyPlus offers no actuator for the latent heat of '{name}'.")
-        self._wet, self._count = c_function(wet), c_function(count)
+        self._begin, self._end = c_function(set_latent_fluxes), c_function(add_to_tallies)
 
     def begin_timestep(self) -> None:
-        self._wet(self._address)
+        self._begin(self._address)
 
     def end_timestep(self) -> None:
-        self._count(self._address)
+        self._end(self._address)

@@ -5,8 +5,6 @@ closely takes seven of them, so that is done only where its weather may be its o
 Any other surface's weather follows from its height and exposure, which one variable confirms.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ...correlations.inputs import SLOT_COUNT, SLOTS, input_rows
@@ -40,7 +38,7 @@ def pack(plan: Plan, watch_all: bool, attached: bool = False, *, share_checks: b
     if not (watch_all or plan.has_plugins):
         watched &= {*plan.air_nodes, *plan.weather_actuators}
     surfaces, inputs = np.zeros(count, SURFACE), np.zeros((count, SLOT_COUNT))
-    scaled, surrounded = _simple_glazings(plan), _surrounded(plan)
+    simple_glazings, surrounded = _simple_glazings(plan), _surrounded(plan)
     bindings = {}
     for index, (item, record) in enumerate(zip(plan.assignments, surfaces, strict=True)):
         surface = item.surface
@@ -54,8 +52,13 @@ def pack(plan: Plan, watch_all: bool, attached: bool = False, *, share_checks: b
         record["local_wind_ratio"] = ratio * surface.wind_exposed
         record["watched"] = surface.name in watched
         record["plain_radiation"] = not surface.glazed and surface.name.lower() not in surrounded
-        record["scale"] = surface.construction.lower() not in scaled
-        _fill(record, inputs[index], binding)
+        record["scale"] = 0.0 if surface.construction.lower() in simple_glazings else 1.0
+        for name in ("wind_ratio", "per_local_wind", "temperature_offset", "bearing"):
+            record[name] = getattr(binding, name)
+        record["wind_low"], record["wind_high"] = binding.correlation.range_of("wind")
+        record["delta_t_low"], record["delta_t_high"] = binding.correlation.range_of("delta_t")
+        record["dry_only"] = binding.correlation.dry_only
+        inputs[index] = input_rows(1, binding.fixed)[0]
     surfaces["checked_on"] = np.arange(count)
     if share_checks:
         _share_checks(plan, surfaces)
@@ -84,16 +87,8 @@ def pack(plan: Plan, watch_all: bool, attached: bool = False, *, share_checks: b
     )
 
 
-def _fill(record: Any, inputs: Records, binding: Binding) -> None:
-    for name in ("wind_ratio", "per_local_wind", "temperature_offset", "bearing"):
-        record[name] = getattr(binding, name)
-    for name in ("wind", "delta_t"):
-        record[f"{name}_low"], record[f"{name}_high"] = binding.correlation.range_of(name)
-    record["dry_only"] = binding.correlation.dry_only
-    inputs[:] = input_rows(1, binding.fixed)[0]
-
-
 def _tables(bindings: dict[int, Binding]) -> tuple[Records, Records]:
+    """Return a `FetchLookup` for each table of fetches, and the rows of all tables, end to end."""
     tables, rows, start = [], [np.zeros((0, TABLE_COLUMNS))], 0
     for index, binding in bindings.items():
         for first_input, table in (("fetch", binding.centre), ("fetch_bands", binding.bands)):
@@ -107,7 +102,7 @@ def _tables(bindings: dict[int, Binding]) -> tuple[Records, Records]:
 
 
 def _share_checks(plan: Plan, surfaces: Records) -> None:
-    """Have the first of the surfaces that share their heights and their exposure checked for them all."""
+    """Group the surfaces of equal heights and exposure, and check only the first one's weather in each."""
     wet_roofs = {roof.index for roof in plan.wet_roofs}  # condensation may give each an air of its own
     first: dict[tuple[object, ...], int] = {}
     for index, item in enumerate(plan.assignments):
@@ -140,22 +135,27 @@ def _weather_checks(plan: Plan, surfaces: Records, attached: bool) -> tuple[Reco
         else:
             quantities = [WIND if plan.site.exponent else AIR]
         wanted += [(index, quantity) for quantity in quantities]
-    programs, encode = attached or plan.has_plugins, plan.document.encode
+    any_actuated, encode = attached or plan.has_plugins, plan.document.encode
     shifted = {roof.index for roof in plan.wet_roofs if roof.schedule is None}
     checks, source_keys = np.zeros(len(wanted), WEATHER_CHECK), []
     checks["handles"] = -1
     for check, (index, quantity) in zip(checks, wanted, strict=True):
         name = plan.assignments[index].surface.name
         node = plan.air_nodes.get(name)
-        keys = (encode(node.name), encode(node.schedules[quantity])) if node else (b"", b"")
-        source_keys.append(SourceKeys(*keys, actuated=programs or name in plan.weather_actuators))
+        keys = SourceKeys(
+            node=encode(node.name) if node else b"",
+            schedule=encode(node.schedules[quantity]) if node else b"",
+            actuated=any_actuated or name in plan.weather_actuators,
+        )
+        source_keys.append(keys)
         check["surface"], check["quantity"] = index, quantity
-        check["source"] = SCHEDULE_VALUE if source_keys[-1].schedule else FROM_SITE
+        check["source"] = SCHEDULE_VALUE if keys.schedule else FROM_SITE
         check["shifted"] = quantity == AIR and index in shifted
     return checks, source_keys
 
 
 def _simple_glazings(plan: Plan) -> set[str]:
+    """Return the constructions of simple glazing, whose h the engine multiplies by a ratio."""
     panes = plan.document.named("WindowMaterial:SimpleGlazingSystem")
     return {
         name
@@ -165,6 +165,7 @@ def _simple_glazings(plan: Plan) -> set[str]:
 
 
 def _surrounded(plan: Plan) -> set[str]:
+    """Return the surfaces that have surrounding surfaces of their own, for long-wave exchange."""
     items = plan.document.objects(LOCAL_ENVIRONMENT)
     return {
         item.word("exterior_surface_name") for item in items if item.text("surrounding_surfaces_object_name")

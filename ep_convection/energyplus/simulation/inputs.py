@@ -43,7 +43,8 @@ def default_weather(model: ModelLike) -> Path | None:
     """
     if is_osm(model):
         return Project(model_path(model)).weather
-    if attached := getattr(model, "epw", None):
+    attached = getattr(model, "epw", None)  # an eppy object may name its weather
+    if attached:
         return Path(attached)
     places = model_path(model).parent / DEFAULT_WEATHER, Path(DEFAULT_WEATHER)
     return next(filter(Path.is_file, places), None)
@@ -90,13 +91,16 @@ def check_days(document: Document, weather: WeatherFile, run_periods: bool) -> N
     if "sizingperiod:weatherfileconditiontype" in document.types:
         spans.append(_YEAR)
     with suppress(ValueError):  # no such date
-        if not (spans and weather.days > 366) and all(weather.holds(*span) for span in spans):
+        # In a file of several years, a date does not tell which of its days are meant.
+        if all(weather.days <= 366 and weather.holds(*span) for span in spans):
             return
     raise InputError(f"{weather.fault} Download it again.")
 
 
 def _span(item: ModelObject) -> tuple[Day, Day]:
-    first, last = ((int(item.number(month)), int(item.number(day))) for month, day in (_BEGIN, _END))
+    """Return the first and the last day of a period. One that states no end lasts a day."""
+    first = int(item.number("begin_month")), int(item.number("begin_day_of_month"))
+    last = int(item.number("end_month")), int(item.number("end_day_of_month"))
     return first, last if all(last) else first
 
 
@@ -107,14 +111,15 @@ def input_warnings(
     if weather and weather.fault:
         yield f"{weather.fault} The days that the model simulates are there."
     if weather and run_periods:
-        with suppress(InputError):  # the engine judges the file
+        with suppress(InputError):  # if we cannot read its hours, the engine will say what is wrong
             notes = hours_of(weather).notes
             yield from (notes[name] for name in _CONVECTION_COLUMNS if name in notes)
     for item in {item.written: item for item in companions}.values():
         for other in filter(os.path.isfile, item.places):
             if not filecmp.cmp(item.path, other, shallow=False):
                 yield f"The model's '{item.written}' is {item.path}, not {other.absolute()}, which differs."
-    if switches := engine_switches():
+    switches = engine_switches()
+    if switches:
         yield f"Environment variables change what EnergyPlus simulates: {', '.join(switches)}."
 
 
@@ -131,11 +136,13 @@ def stage_companions(document: Document, companions: Sequence[Companion], scratc
 
 def stage_weather(weather: WeatherFile, scratch: Path) -> Path:
     """Return the file to give to the engine: the user's own, or a copy in `scratch` that it can read."""
-    if (content := weather.for_engine()) is None:
+    content = weather.for_engine()
+    if content is None:
         return weather.path.absolute()
     copy = scratch / "weather.epw"
     copy.write_bytes(content)
-    if statistics := statistics_file(weather.path):
+    statistics = statistics_file(weather.path)
+    if statistics:
         shutil.copyfile(statistics, copy.with_suffix(".stat"))
     return copy
 
@@ -156,17 +163,14 @@ def describe_inputs(plan: Plan, weather: Path | None, engine_folder: Path | None
     document, selection = plan.document, plan.selection
     used = dict.fromkeys(item.correlation for item in plan.assignments if item.correlation)
     named = [companion.path for companion in find_companions(document, engine_folder)]
+    companions = dict.fromkeys([*named, statistics_file(weather)])
     return {
         "ep_convection": __version__,
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "model": describe_file(document.path, document.data),
         "weather": describe_file(weather) if weather else None,
-        "companions": [
-            describe_file(path)
-            for path in dict.fromkeys([*named, statistics_file(weather)])
-            if path and path.is_file()
-        ],
+        "companions": [describe_file(path) for path in companions if path and path.is_file()],
         "environment": engine_switches(),
         "selection": asdict(selection.command),
         "selection_files": [
