@@ -2,8 +2,6 @@
 
 import functools
 import inspect
-import os
-import re
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -80,13 +78,13 @@ _KEYWORDS = {
 }
 #: The type of each keyword of the public function that is at work. The command line calls none.
 _caller_keywords: ContextVar[Mapping[str, Any]] = ContextVar("caller_keywords")
-_FLAG = r"(?<![^\s(])(?P<flag>--[a-z][a-z0-9-]*|-[a-zA-Z])(?![\w/\\-]|\.\w)(?: DIR\b)?"
-#: What is not ours to reword: a quoted name or command, and a line of the engine's.
-_QUOTED = r"(?<!\w)'[^'\n]*'(?!\w)|^ *\*\*.*"
 
 
 def flag(spelling: str) -> str:
-    """Name an option in an error as its caller knows it: by this flag, or in Python by its keyword."""
+    """Name an option in an error as its caller knows it: by this flag, or in Python by its keyword.
+
+    Call it as the error is raised, and in the caller's thread. Elsewhere it gives the flag.
+    """
     types = _caller_keywords.get({})
     own_name = spelling.removeprefix("--").removeprefix("no-").replace("-", "_")
     for name in _KEYWORDS.get(spelling, (own_name,)):
@@ -99,8 +97,7 @@ def flag(spelling: str) -> str:
 def for_python(function: Callable[..., Any], names: Mapping[str, Any]) -> Callable[..., Any]:
     """Return a public function whose errors name its keywords, and whose annotations are types.
 
-    Messages are written with the command line's flags. Only their wording changes here, and never what a
-    function does or raises. `names` holds the types that its module imports late.
+    `names` holds the types that its module imports late.
     """
     hints = get_type_hints(function, localns=names)
     types = {name: hints.get(name) for name in inspect.signature(function).parameters}
@@ -113,37 +110,8 @@ def for_python(function: Callable[..., Any], names: Mapping[str, Any]) -> Callab
         token = _caller_keywords.set(types)
         try:
             return function(*arguments, **keywords)
-        except (InputError, SimulationError) as error:
-            error.args = (with_keywords(str(error), types, _paths_in([*arguments, *keywords.values()])),)
-            raise
         finally:
             _caller_keywords.reset(token)
 
     public.__annotations__, public.__module__ = hints, __package__
     return public
-
-
-def _paths_in(value: Any) -> list[str]:
-    if isinstance(value, list | tuple):
-        return [path for item in value for path in _paths_in(item)]
-    return [str(value)] if isinstance(value, str | os.PathLike) else []
-
-
-def with_keywords(message: str, types: Mapping[str, Any], paths: Iterable[str] = ()) -> str:
-    """Replace each flag that has a keyword among `types`. The user's `paths` stay as they are.
-
-    >>> with_keywords("Give one with -w, or use -D.", {"weather": str, "design_day": bool})
-    'Give one with `weather`, or use `design_day=True`.'
-    """
-
-    def keyword(found: re.Match[str]) -> str:
-        flag = found["flag"] or ""
-        spelt = flag.removeprefix("--").removeprefix("no-").replace("-", "_")
-        name = next((name for name in _KEYWORDS.get(flag, (spelt,)) if name in types), None)
-        if name is None:
-            return found[0]
-        is_switch = bool in (types[name], *get_args(types[name]))
-        return f"`{name}={not flag.startswith('--no-')}`" if is_switch else f"`{name}`"
-
-    kept = [re.escape(path) for path in paths if " -" in path]
-    return re.sub("|".join([*kept, _QUOTED, _FLAG]), keyword, message, flags=re.MULTILINE)
