@@ -123,7 +123,7 @@ def carry_out(task: Task, process: EngineProcess, progress: Callable[[float], No
             return Outcome(record, log=_shortened(log))
         except (InputError, SimulationError) as error:
             return Outcome(
-                error=str(error).replace(f" See {log}.", ""),
+                error=str(error),
                 unusable=isinstance(error, InputError),
                 log=_shortened(log),
                 machine_fault=isinstance(error, MachineError) or not equipped,

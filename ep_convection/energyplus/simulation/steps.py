@@ -145,7 +145,9 @@ def run_once(
         for item in kept_models:
             item.write()
 
-        result, _ = simulate(plan, engine, options, out, process, progress, upgraded=upgraded)
+        result, _ = simulate(
+            plan, engine, options, out, process, progress, upgraded=upgraded, keeps_files=True
+        )
         provenance = _with_macros(result.provenance, macros, files) if macros else result.provenance
         if translated:
             provenance = translated.noted_in(provenance)
@@ -250,11 +252,13 @@ def simulate(
     timeout: float | None = None,
     sized_by: Plan | None = None,
     upgraded: Upgraded | None = None,
+    keeps_files: bool = False,
 ) -> tuple[RunResult, Observations]:
     """Simulate a plan, leave the engine's files in `out`, and return the summary and the raw sums.
 
     `engine` comes from `check_runnable`, and `timeout` is in s. `sized_by` is the plan whose convection sizes
-    the equipment, if that is another. `upgraded` describes the upgrade that the model went through.
+    the equipment, if that is another. `upgraded` describes the upgrade that the model went through. If the
+    caller `keeps_files` in `out`, an error points to the engine's error file.
 
     Raises:
         MachineError: The disk is full, or the engine does not load.
@@ -296,7 +300,7 @@ def simulate(
 
     errors = read_error_file(files.main(".err"), document.encoding)
     if finished.observations is None:
-        kind, reason = _failure(finished, errors, files.main(".err"), process)
+        kind, reason = _failure(finished, errors, files.main(".err"), process, keeps_files)
         if upgraded:
             reason += f"\nThe engine ran the model as upgraded from {upgraded.from_version}: {upgraded.path}"
         raise kind(f"{document.path}: {reason}")
@@ -322,7 +326,7 @@ def _write_working_copy(plan: Plan, companions: Sequence[Companion], engine: Eng
 
 
 def _failure(
-    finished: Finished, errors: Messages, error_file: Path, process: EngineProcess
+    finished: Finished, errors: Messages, error_file: Path, process: EngineProcess, keeps_files: bool
 ) -> tuple[type[SimulationError], str]:
     """Return the kind of error for a simulation that gave no result, and its reason."""
     if finished.error:
@@ -337,7 +341,9 @@ def _failure(
     lines = failure_lines(errors)
     if status is not None:
         lines = [*(failure_lines(logged) or lines), *logged.last_plain]
-    return SimulationError, "\n".join([f"EnergyPlus {what} See {error_file}.", *lines])
+    if keeps_files:
+        what += f" See {error_file}."
+    return SimulationError, "\n".join([f"EnergyPlus {what}", *lines])
 
 
 @contextmanager
@@ -386,8 +392,7 @@ def _simulate_flows(
         try:
             result, seen = simulate(with_study_outputs(plan), engine, options, scratch, process)
         except SimulationError as error:
-            reason = str(error).replace(f" See {scratch / 'eplusout.err'}.", "")
-            raise SimulationError(f"One of its two simulations failed. {reason}") from None
+            raise SimulationError(f"One of its two simulations failed. {error}") from None
         names = [item.surface for item in result.surfaces]
         totals = read_totals(scratch / "eplusout.sql", seen.in_weather, names, plan.document.encoding)
     return _set_results(result, totals.heat_flows_kwh)
