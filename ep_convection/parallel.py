@@ -10,6 +10,8 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
+from .errors import InputError, flag
+
 Task = TypeVar("Task")
 Process = TypeVar("Process")
 Result = TypeVar("Result")
@@ -41,6 +43,12 @@ def stopping_cleanly() -> Iterator[None]:
     finally:
         if received:
             raise SystemExit(128 + received)
+
+
+def check_jobs(jobs: int | None) -> None:
+    """Refuse a number of jobs with which nothing would be done."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
 
 
 def in_parallel(

@@ -14,7 +14,7 @@ from typing import Any
 from ..blocks import LINE_END, line_end
 from ..errors import InputError
 from ..files import sha256
-from ..selection.assign import Assignment
+from ..selection.binding import Assignment
 from ..selection.options import ConvectionSelection
 from .document import BdlNode
 from .film import LOCAL, is_native

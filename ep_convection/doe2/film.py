@@ -15,8 +15,7 @@ from ..correlations.gartland import CITATION
 from ..correlations.inputs import is_windward
 from ..errors import flag
 from ..geometry.surface import Surface
-from ..selection.assign import Assignment
-from ..selection.binding import Binding, bind
+from ..selection.binding import Assignment, Binding, bind
 from ..selection.values import check_choice
 from .reader import BdlModel
 

@@ -29,8 +29,7 @@ from ..constants import KELVIN, KNOT
 from ..correlations.inputs import incidence_angle
 from ..exporting import Assign, Comparison, Expression, If, Operation, Statement, translate
 from ..geometry.surface import Surface
-from ..selection.assign import Assignment
-from ..selection.binding import Binding, bind
+from ..selection.binding import Assignment, Binding, bind
 from .edits import Edit, Embedding, adjustable, escape, set_values
 from .film import FILM, follows_film, knots_for
 from .reader import BdlModel, listed

@@ -17,7 +17,7 @@ from ..errors import InputError, SimulationError, some_of
 from ..geometry.surface import Surface
 from ..roof.conduction import Layer
 from ..roof.envelope import INDOOR_TEMP_C, Element, Envelope, Flow, Job
-from ..selection.assign import Assignment
+from ..selection.binding import Assignment
 from .assemblies import Assemblies, Pieces
 from .document import BdlNode
 from .edits import Edit, Embedding, adjustable, edited, set_value, set_values

@@ -13,7 +13,7 @@ from ..correlations.sets import SHARED_NAMES, absent_name, taken_by_user
 from ..errors import InputError, suggest
 from ..files import read_text
 from ..geometry.surface import KINDS
-from ..selection.assign import Assignment
+from ..selection.binding import Assignment
 from ..selection.options import MODEL_NUMBERS, ConvectionSelection, ModelWideSelection, check_numbers
 from ..selection.tags import (
     FIELDS,
@@ -23,7 +23,7 @@ from ..selection.tags import (
     Tagging,
     Tags,
     apply_tags,
-    check_format,
+    check_tag_format,
     check_values,
 )
 from ..selection.values import Overrides, check_number
@@ -259,7 +259,7 @@ def _read_tags(lines: Iterable[str], name: str, first_line: int) -> _StoredTags:
         if value["keep"]:
             record.kept.add(key)
         if key == "format":
-            check_format(check_number(record.values[key], f"{where}: format"), where)
+            check_tag_format(check_number(record.values[key], f"{where}: format"), where)
     if "format" not in head.values:
         raise InputError(
             f"{name}, line {first_line}: the tags have no format. Add '$ format = {TAG_FORMAT}'."

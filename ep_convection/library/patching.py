@@ -28,7 +28,7 @@ from ..files import (
     write_atomically,
 )
 from ..frames import Tabular, frame, row
-from ..parallel import STOP_SIGNALS, in_parallel
+from ..parallel import STOP_SIGNALS, check_jobs, in_parallel
 from ..selection.options import ConvectionSelection, SelectionOptions, select
 from ..selection.values import listed
 from ..version import __version__
@@ -194,8 +194,7 @@ def patch(
             f"{flag('--remove')} restores the original files. "
             f"Leave out {flag('--embed')} and the selection options."
         )
-    if jobs is not None and jobs < 1:
-        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
+    check_jobs(jobs)
     if weather is not None and not Path(weather).is_file():
         raise InputError(f"{weather}: no such weather file. Check the path.")
     folder = None if output is None else absolute(Path(output))

@@ -17,8 +17,8 @@ from ..correlations.entry import Correlation
 from ..correlations.inputs import SLOTS, input_rows
 from ..errors import SimulationError
 from ..geometry.surface import Scene, Surface, face_axes, placed, turned
-from ..selection.assign import Assignment, assign
-from ..selection.binding import Binding, bind
+from ..selection.assign import assign
+from ..selection.binding import Assignment, Binding, bind
 from ..selection.options import ConvectionSelection
 from ..selection.values import Overrides
 from ..weather import Hours

@@ -129,7 +129,7 @@ def _replaces_stated(item: Assignment, selection: ConvectionSelection, choice: M
     return (selection.replace_stated or item.singled_out) and (item.correlation is not None or forced)
 
 
-def check_format(version: float, where: str) -> None:
+def check_tag_format(version: float, where: str) -> None:
     """Refuse tags of an unknown format."""
     if version not in range(1, TAG_FORMAT + 1):
         raise InputError(

@@ -105,5 +105,5 @@ def check_overrides(
         "forced_length_m": check_length,
         "canyon_hw": partial(check_number, low=0.0),
     }
-    stated = [key for key in FIELDS if given.get(key) is not None]
-    return Overrides(**{key: checks[key](given[key], f"{where}: {key}") for key in stated})
+    present = [key for key in FIELDS if given.get(key) is not None]
+    return Overrides(**{key: checks[key](given[key], f"{where}: {key}") for key in present})

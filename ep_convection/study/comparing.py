@@ -11,6 +11,7 @@ from ..energyplus.simulation.inputs import default_weather
 from ..energyplus.sources import models_by_path
 from ..errors import InputError, flag
 from ..files import ModelLike, PathLike
+from ..parallel import check_jobs
 from ..selection.options import SelectionOptions
 from ..selection.user_laws import Named, UserCorrelations
 from ..selection.values import listed
@@ -217,7 +218,6 @@ def _are_doe2(models: Collection[Path], has_doe2_options: bool) -> bool:
 def _check_options(both_periods: bool, jobs: int | None, timeout: float | None) -> None:
     if both_periods:
         raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
-    if jobs is not None and jobs < 1:
-        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
+    check_jobs(jobs)
     if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
         raise InputError(f"{flag('--timeout')} is {timeout:g}. Give a positive number of seconds.")

@@ -19,8 +19,8 @@ from ep_convection.study.tasks import Task, carry_out
 GENERATORS = """
 ElectricLoadCenter:Distribution, Sun, Panels, Baseload, 0, , , DirectCurrentWithInverter, Inverter;
 ElectricLoadCenter:Inverter:Simple, Inverter, , , 0, 0.95;
-ElectricLoadCenter:Generators, Panels, ChartPanel, Generator:Photovoltaic, 9000, , ;
-Generator:Photovoltaic, ChartPanel, Attic_roof_south, PhotovoltaicPerformance:Simple, Cells, Decoupled, 1, 1;
+ElectricLoadCenter:Generators, Panels, Panel, Generator:Photovoltaic, 9000, , ;
+Generator:Photovoltaic, Panel, Attic_roof_south, PhotovoltaicPerformance:Simple, Cells, Decoupled, 1, 1;
 PhotovoltaicPerformance:Simple, Cells, 0.5, Fixed, 0.15;
 ElectricLoadCenter:Distribution, Gas, Turbines, Baseload, 0, , , AlternatingCurrent;
 ElectricLoadCenter:Generators, Turbines, Turbine, Generator:MicroTurbine, 2000, ALWAYS_ON, ;

@@ -19,7 +19,7 @@ from ..model.objects import split_statements
 OSM_SUFFIX = ".osm"
 CANNOT_WRITE = (
     "an OpenStudio model cannot hold tags or embedded programs. Write a measure for its workflow with "
-    "'ep-convection measure'. 'run' and 'compare' take the .osm file as it is, with choices from --config."
+    "'ep-convection measure'. 'run' and 'compare' take the .osm file as it is, with a config file."
 )
 #: Where OpenStudio looks after a workflow's own `file_paths` and `measure_paths`, from the workflow's root.
 _FILE_FOLDERS = ("files", "weather", "../../files", "../../weather", ".")

@@ -9,8 +9,7 @@ from ...correlations.sets import AS_IS, ENGINE_SETS
 from ...errors import InputError, flag, some_of
 from ...geometry.surface import Scene
 from ...picture.views import Shapes, shapes_of
-from ...selection.assign import Assignment
-from ...selection.binding import Binding, bind
+from ...selection.binding import Assignment, Binding, bind
 from ...selection.options import ConvectionSelection
 from ...selection.tags import Tags, apply_tags
 from ...selection.values import check_choice

@@ -15,7 +15,7 @@ from ...errors import InputError, suggest
 from ...geometry.surface import Scene, Surface
 from ...roof.attic import conductivity_ratio
 from ...roof.conduction import Layer, slab
-from ...selection.assign import Assignment
+from ...selection.binding import Assignment
 from ...selection.values import name_matches
 from ..model.document import Changes, Document
 from ..model.objects import OWN_PREFIX, Entry, ModelObject, Value

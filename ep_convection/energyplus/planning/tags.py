@@ -16,7 +16,7 @@ from ...errors import InputError
 from ...files import sha256
 from ...geometry.surface import KINDS, Scene
 from ...selection.options import ModelWideSelection, check_numbers
-from ...selection.tags import FIELDS, Tag, Tags, check_format, check_values
+from ...selection.tags import FIELDS, Tag, Tags, check_tag_format, check_values
 from ...selection.values import Overrides
 from ..model.document import Document
 from ..model.objects import OWN_PREFIX, Entry, ModelObject
@@ -57,7 +57,7 @@ def read_tags(document: Document, scene: Scene, correlations: Iterable[str]) -> 
         return Tags()
     header = headers[0]
     version = header.parse_number(header.rows[0][0] if header.rows else "", "format")
-    check_format(version, header.where)
+    check_tag_format(version, header.where)
     spelling = {name.lower(): name for name in correlations}
     names: dict[float, str] = {code: _meaning(name, code, spelling) for name, code in CODES.items()}
     for item in _with_role(document, _NAME):

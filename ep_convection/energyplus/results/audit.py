@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...correlations.entry import Correlation
-from ...selection.assign import Assignment
+from ...selection.binding import Assignment
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from ...errors import SimulationError, flag, some_of
 from ...frames import Tabular, frame, row
 from ...geometry.surface import KINDS
 from ...roof.condensation import Water, summed
-from ...selection.assign import Assignment, pick
-from ...selection.choosing import recommendation
+from ...selection.binding import Assignment
+from ...selection.choosing import pick, recommendation
 from ...selection.options import MILLER
 from ..planning.plan import Plan, nothing_driven
 from ..runtime.arrays import EngineSurface, Observations

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from ...errors import InputError, flag
+from ...errors import InputError
 from ...files import ModelLike, PathLike
+from ...parallel import check_jobs
 from ..runtime.process import EngineProcess
 
 if TYPE_CHECKING:
@@ -68,8 +69,7 @@ def run(
     Examples:
         >>> run("store.idf", out="out", design_day=True, set="auto").to_frame()  # doctest: +SKIP
     """
-    if jobs is not None and jobs < 1:
-        raise InputError(f"{flag('--jobs')} is {jobs}. Give 1 or more.")
+    check_jobs(jobs)
     with EngineProcess() as process:
         # Imported only now, so that the engine's process starts up meanwhile.
         from ...selection.options import select
