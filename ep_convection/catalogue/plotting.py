@@ -124,8 +124,9 @@ def plot(
     Examples:
         >>> plot(["clear", "doe2"], output="roofs.png")  # doctest: +SKIP
     """
+    arguments = dict(locals())
     given = {
-        key: value for key, value in locals().items() if key in (*LIMITS, "roughness") and value is not None
+        key: value for key, value in arguments.items() if key in (*LIMITS, "roughness") and value is not None
     }
     listed = flattened(names)
     if output is None and listed and Path(str(listed[-1])).suffix.lower() in FIGURE_SUFFIXES:

@@ -3,7 +3,7 @@
 import glob
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -149,6 +149,11 @@ def with_selection(command: Callable[..., Any]) -> Callable[..., Any]:
     in_order = sorted([*shared, *own], key=lambda parameter: parameter.kind)
     command.__signature__ = signature.replace(parameters=in_order)  # type: ignore[attr-defined]
     return command
+
+
+def keywords(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a command's parameters as keywords for its Python function. Give ``locals()``, first of all."""
+    return {name: value for name, value in parameters.items() if name != "json"}
 
 
 def headings(pairs: list[str] | None) -> dict[str, str]:

@@ -179,7 +179,8 @@ def patch(
         library: For the same, files that define what a model leaves to the library, besides its .BDL echo.
         progress: A function that is called with the share done, from 0 to 1.
         **selection: The choice of convection: `set`, `roof`, `wall`, `window`, `canyon_hw` (height over
-            width), `config`, `correlations`, `condensation` and `replace_stated`. See `SelectionOptions`.
+            width), `building_height` and `ground_level` (m), `config`, `correlations`, `condensation` and
+            `replace_stated`. See `SelectionOptions`.
 
     Raises:
         InputError: The options cannot be used, or there is no model.

@@ -95,15 +95,15 @@ def command(
     every set but as-is and the energyplus: ones.
 
     Examples:
-    ep-convection compare row_house.idf -w chicago.epw --spread -d study
-    ep-convection compare store.idf store_white_roof.idf -w phoenix.epw --savings --spread -d study
+        ep-convection compare row_house.idf -w chicago.epw --spread -d study
+        ep-convection compare store.idf store_white_roof.idf -w phoenix.epw --savings --spread -d study
     """
-    arguments = {key: value for key, value in locals().items() if key != "json"}
+    given = options.keywords(locals())
     from ...study.comparing import compare
     from ...study.results import failures
 
     with progress_bar("Simulating") as bar:
-        study = compare(**arguments, progress=bar if sys.stderr.isatty() else _progress_lines())
+        study = compare(**given, progress=bar if sys.stderr.isatty() else _progress_lines())
     if json:
         print_json(study)
     else:

@@ -46,7 +46,7 @@ def command(
     Examples:
         ep-convection eval doe2 --surface-temp 30 --air-temp 20 --wind 3
     """
-    given = {key: value for key, value in locals().items() if key != "json"}
+    given = options.keywords(locals())
     from ...catalogue.evaluation import evaluate, flag_of, with_unit
 
     result = evaluate(**given)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from .. import options
 from ..help import MORE, option
-from ..options import Column, Decimal, Json, headings
 from ..output import print_json, print_table, warn
 
 if TYPE_CHECKING:
@@ -42,8 +42,8 @@ def command(
     surfaces: Annotated[
         list[str] | None, option("--surface KIND", "Use it for: roof, wall, window or floor. Repeats.")
     ] = None,
-    columns: Column = None,
-    decimal: Decimal = None,
+    columns: options.Column = None,
+    decimal: options.Decimal = None,
     emissivity: Annotated[
         float | None, option("--emissivity X", "Default: 0.84 for a window, 0.9 for a roof.", MORE)
     ] = None,
@@ -69,18 +69,18 @@ def command(
     sky: Annotated[
         str | None, _roof("NAME", "walton, martin-berdahl, brown or measured. Default: the best at hand.")
     ] = None,
-    json: Json = False,
+    json: options.Json = False,
 ) -> None:
     """Fit a correlation of your own to measurements.
 
     Examples:
         ep-convection fit smith_roof.csv --form offset-power --wind station -o fitted.toml
     """
-    keywords = {**locals(), "columns": headings(columns)}  # the parameters are named as `fit`'s are
-    del keywords["json"]
+    given = options.keywords(locals())
+    given["columns"] = options.headings(columns)
     from ...calibration.fitting import fit
 
-    result = fit(**keywords)
+    result = fit(**given)
     warn(result.warnings)
     if json:
         print_json(result)

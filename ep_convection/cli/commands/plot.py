@@ -43,10 +43,10 @@ def command(
     Examples:
         ep-convection plot doe2 tarp mowitt -o walls.png
     """
-    given = {key: value for key, value in locals().items() if key not in ("names", "json")}
+    given = options.keywords(locals())
     from ...catalogue.plotting import plot
 
-    result = plot(*names, **given)
+    result = plot(*given.pop("names"), **given)
     warn(result.warnings)
     if json:
         print_json(result)

@@ -31,7 +31,9 @@ def command(
     ] = None,
     absorptance_error: Annotated[
         float,
-        Option(metavar="X", help="The doubt about the absorptance. Lower it only for calibrated sensors."),
+        option(
+            "--absorptance-error X", "The doubt about the absorptance. Lower it only for calibrated sensors."
+        ),
     ] = 0.05,
     latitude: Annotated[float | None, _site("DEG", "Degrees north, to estimate the radiation.")] = None,
     longitude: Annotated[float | None, _site("DEG", "Degrees east.")] = None,
@@ -59,11 +61,11 @@ def command(
         ep-convection rank synthetic_wall.csv --surface rendered_wall.toml --plot ranking.png
         ep-convection rank log.csv --surface roof.toml --latitude 47.9 --longitude 11.7 --time-zone 1
     """
-    keywords = {**locals(), "columns": options.headings(columns)}  # the parameters are named as `rank`'s are
-    del keywords["json"]
+    given = options.keywords(locals())
+    given["columns"] = options.headings(columns)
     from ...ranking.ranking import rank
 
-    result = rank(**keywords)
+    result = rank(**given)
     warn(result.warnings)
     if json:
         print_json(result)
