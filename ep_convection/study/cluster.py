@@ -156,7 +156,7 @@ class _Runs:
             if worker not in self._faulty:
                 _log.warning("%s\nIts runs go to the other workers, if there are any.", error)
             self._faulty.add(worker)
-            self._faults[key][worker] = replace(outcome, error=error)
+            self._faults[key][worker] = replace(outcome, error=error, unusable=False)
             self._fault_at, self._counted_at = time.monotonic(), -math.inf
             self.waiting.insert(0, key)
         # A sound worker may still be starting, so nothing is given up at once.

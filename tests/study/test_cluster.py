@@ -121,21 +121,26 @@ def without_engine(folder, library):
 def test_faulty_workers_are_named_and_their_runs_go_to_a_sound_one(tmp_path, monkeypatch, caplog):
     models = [write(tmp_path / "store.idf", store()), write(tmp_path / "fatal.idf", store("Nonsense, 1;"))]
     faults = {
-        "File too large": {"first": FULL_DISK},
-        "ModuleNotFoundError": {"first": NO_PACKAGE},
         "no engine matches": {"PYTHONPATH": without_engine(tmp_path / "missing", None)},
         "does not load": {"PYTHONPATH": without_engine(tmp_path / "broken", "truncated")},
+        "ModuleNotFoundError": {"first": NO_PACKAGE},
+        "File too large": {"first": FULL_DISK},
     }
     monkeypatch.setattr(cluster, "_MOST_TRIES", len(faults))
     with ExitStack() as stack:
         stack.enter_context(server("scheduler", tmp_path))
         options = {"scheduler": address_in(tmp_path), "sets": "as-is"}
-        workers = [stack.enter_context(server("worker", tmp_path, **fault)) for fault in faults.values()]
+        monkeypatch.setattr(cluster, "_PATIENCE", 2)
         with distributed.Client(options["scheduler"], set_as_default=False) as client:
+            workers = []
+            for fault in faults.values():
+                workers.insert(0, stack.enter_context(server("worker", tmp_path, **fault)))
+                if len(workers) == 1:  # a worker's lack of an engine is no mistake in the input
+                    client.wait_for_workers(1, timeout=120)
+                    assert compare(models[0], CHICAGO, tmp_path / "study", **options).failed
             client.wait_for_workers(len(faults), timeout=120)
 
         # With no sound worker a run fails, and says what is wrong with each.
-        monkeypatch.setattr(cluster, "_PATIENCE", 2)
         (run,) = compare(models[0], CHICAGO, tmp_path / "study", **options).runs
         assert run.error.count(f"on the host {socket.gethostname()} is at fault") == len(faults)
         assert all(reason in run.error for reason in faults), run.error
