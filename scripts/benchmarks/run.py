@@ -19,6 +19,7 @@ which a shared page counts once, and the plain sum of resident sizes.
 import argparse
 import contextlib
 import json
+import os
 import sys
 import tempfile
 import time
@@ -43,9 +44,9 @@ def make_sides(model: Path, flags: list[str], out: Path, also: list[str]) -> dic
     common = [model, "-w", WEATHER, *flags, "-d"]
     sides = {
         "bare": Python([ENGINE, "bare", *common], environment=HUGE_PAGES),
-        "run": command("run", *common, **HUGE_PAGES),
-        "small-pages": Python([ENGINE, "bare", *common], environment=dict.fromkeys(HUGE_PAGES, "")),
-        "plain": command("run", *common, **HUGE_PAGES, **{PLAIN_VARIABLE: "1"}),
+        "run": command("run", *common),
+        "small-pages": Python([ENGINE, "bare", *common]),
+        "plain": command("run", *common, **{PLAIN_VARIABLE: "1"}),
         "numpy": Python([ENGINE, "numpy", *common], environment=HUGE_PAGES),
     }
     return {
@@ -106,6 +107,8 @@ def main() -> None:
     options = parser.parse_args()
     if options.memory and "district" in options.models:
         parser.error("The district has no design days. With --memory, name other models.")
+    for name in HUGE_PAGES:  # `run` would keep a setting of the shell's
+        os.environ.pop(name, None)
     with tempfile.TemporaryDirectory() as scratch:
         warehouse = Path(dataset.ref_models["warehouse"])
         processor_seconds(make_sides(warehouse, ["-D"], Path(scratch), options.also))  # warms the cache
