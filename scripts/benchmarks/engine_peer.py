@@ -73,7 +73,9 @@ def main() -> None:
     api.runtime.set_console_output_status(state, False)
     if mode == "numpy":
         add_numpy_callback(api, state, Path(model))
-    sys.exit(api.runtime.run_energyplus(state, [*options, model]))
+    status = api.runtime.run_energyplus(state, [*options, model])
+    api.state_manager.delete_state(state)
+    sys.exit(status)
 
 
 if __name__ == "__main__":

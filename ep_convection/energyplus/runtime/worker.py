@@ -64,7 +64,7 @@ def main() -> None:
         os._exit(1)
     send(_simulate(job, send))
     sys.stdout.flush()
-    os._exit(0)  # tearing the engine down takes long, and serves nothing
+    os._exit(0)  # shutting Python down takes long, and serves nothing
 
 
 def _load_loop() -> None:
@@ -101,9 +101,11 @@ def _simulate(job: EngineJob, report: Callable[[float], None]) -> Finished:
     if status and not callback.error:
         return Finished(version)
     try:
-        return Finished(version, observations=callback.observations())
+        seen = callback.observations()
     except SimulationError as error:
         return Finished(version, error=str(error))
+    api.state_manager.delete_state(state)  # 25.2 writes the end of its plant sizing file only now
+    return Finished(version, observations=seen)
 
 
 def _log_message(severity: int, text: bytes) -> None:
