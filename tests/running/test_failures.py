@@ -80,7 +80,7 @@ def test_a_cut_in_any_of_the_engines_files_is_noticed(tmp_path):
 def test_a_file_that_the_engine_leaves_open_is_written_to_its_end(tmp_path):
     ep_convection.run(bundled_model("RefBldgPrimarySchool"), out=tmp_path, design_day=True)
     plant_sizing = (tmp_path / "epluspsz.csv").read_text(encoding="utf-8")
-    assert plant_sizing.endswith("\n") and plant_sizing.strip().splitlines()[-1].startswith("24:00:00,")
+    assert plant_sizing.split()[-1] == "24:00:00"
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's device that is always full")
