@@ -104,7 +104,8 @@ def _simulate(job: EngineJob, report: Callable[[float], None]) -> Finished:
         seen = callback.observations()
     except SimulationError as error:
         return Finished(version, error=str(error))
-    api.state_manager.delete_state(state)  # 25.2 writes the end of its plant sizing file only now
+    if job.engine.number >= (25, 2):  # these write the end of their plant sizing file only now
+        api.state_manager.delete_state(state)
     return Finished(version, observations=seen)
 
 
