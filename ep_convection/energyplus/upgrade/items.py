@@ -169,7 +169,7 @@ class Draft:
         return name
 
     def note(self, item: Item, change: str) -> None:
-        """FieldValues a change in meaning. `change` continues the words "Since 9.5,"."""
+        """Record a change in meaning. `change` continues the words "Since 9.5,"."""
         self._notes.setdefault(f"Since {dotted(self.new.version)}, {change}", {})[item] = item.label
 
     def refuse(self, item: Item, reason: str) -> None:
