@@ -94,6 +94,11 @@ def flag(spelling: str) -> str:
     return spelling
 
 
+def flag_of(keyword: str) -> str:
+    """Do what `flag` does, for an option whose flag is its keyword with hyphens."""
+    return flag(f"--{keyword.replace('_', '-')}")
+
+
 def for_python(function: Callable[..., Any], names: Mapping[str, Any]) -> Callable[..., Any]:
     """Return a public function whose errors name its keywords, and whose annotations are types.
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..correlations.registry import REGISTRY
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS
-from ..errors import InputError, flag, suggest
+from ..errors import InputError, flag, flag_of, suggest
 from ..figures import FIGURE_SUFFIXES
 from ..files import PathLike, protect_inputs, write_atomically
 from ..selection.options import taken_names
@@ -149,10 +149,6 @@ def fit(
     return replace(result, warnings=tuple(notes), config=config, plot=picture)
 
 
-def _flag(option: str) -> str:
-    return flag("--" + option.replace("_", "-"))
-
-
 def _check_options(given: Mapping[str, Any], surfaces: Sequence[str], keep: Sequence[str]) -> None:
     form = given.get("form")
     chosen = [(key, given[key], choices) for key, choices in _CHOICES.items() if key in given]
@@ -160,18 +156,18 @@ def _check_options(given: Mapping[str, Any], surfaces: Sequence[str], keep: Sequ
     chosen += [("keep", screen, ("cloudy",) if form == "clear" else ("warm-sky",)) for screen in keep]
     for key, value, choices in chosen:
         if value not in choices:
-            raise InputError(f"{_flag(key)} cannot be {value!r} here. {suggest(str(value), choices)}")
+            raise InputError(f"{flag_of(key)} cannot be {value!r} here. {suggest(str(value), choices)}")
     for key, (low, high, unit) in _RANGES.items():
         if key in given and not low <= given[key] <= high:
-            raise InputError(f"{_flag(key)} is {given[key]:g}. Give {low:g} to {high:g}{unit}.")
+            raise InputError(f"{flag_of(key)} is {given[key]:g}. Give {low:g} to {high:g}{unit}.")
     if "offset" in given and form not in ("linear", "offset-power"):
         raise InputError(
             f"The {form} form has no constant term. Leave out {flag('--offset')}, or use offset-power."
         )
-    absent = ", ".join(_flag(key) for key in _ROOF_NEEDS if key not in given)
+    absent = ", ".join(flag_of(key) for key in _ROOF_NEEDS if key not in given)
     if form == "clear" and absent:
         raise InputError(f"The clear form needs to know the roof. Give {absent}.")
-    stray = ", ".join(_flag(key) for key in _ROOF_ONLY if key in given)
+    stray = ", ".join(flag_of(key) for key in _ROOF_ONLY if key in given)
     if form != "clear" and stray:
         raise InputError(f"Only the clear form takes {stray}. Leave it out, or use {flag('--form')} clear.")
 

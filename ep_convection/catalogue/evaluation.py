@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..correlations.entry import LOW_SLOPE_DEG, Correlation, Part
 from ..correlations.inputs import BAND_QUANTILES, ROUGHNESS_NAMES, TYPICAL, input_rows, roughness_class
-from ..errors import InputError, flag
+from ..errors import InputError, flag, flag_of
 from ..files import PathLike
 from ..frames import Tabular
 from ..selection.options import select
@@ -170,11 +170,6 @@ def evaluate(
         tuple(warnings),
         entry.caution,
     )
-
-
-def flag_of(name: str) -> str:
-    """Name a condition as its caller knows it: by its flag, or in Python by its keyword."""
-    return flag(f"--{name.replace('_', '-')}")
 
 
 def with_unit(name: str, value: float | str) -> str:

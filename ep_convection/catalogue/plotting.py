@@ -13,14 +13,14 @@ from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import FACADE, Correlation
 from ..correlations.inputs import TYPICAL
 from ..correlations.smith import ROOF_TILT_DEG
-from ..errors import InputError, flag
+from ..errors import InputError, flag, flag_of
 from ..figures import FIGURE_SUFFIXES, check_figure_path, figure_bytes, new_figure
 from ..files import PathLike, protect_inputs, write_atomically
 from ..frames import Tabular, frame
 from ..selection.options import select
 from ..selection.user_laws import Named, UserCorrelations
 from ..selection.values import check_choice, check_number
-from .evaluation import LIMITS, Conditions, flag_of, usual_tilt, with_unit
+from .evaluation import LIMITS, Conditions, usual_tilt, with_unit
 from .listing import find, flattened
 
 if TYPE_CHECKING:

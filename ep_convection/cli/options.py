@@ -12,6 +12,7 @@ from .help import CONVECTION, DOE2, ENGINE, MORE, SITE, SURFACE, option
 
 Json = Annotated[bool, option("--json", "Print one JSON document on standard output.", MORE)]
 Annual = Annotated[bool, option("-a --annual", "Simulate the whole year, and no design days.")]
+DesignDay = Annotated[bool, option("-D --design-day", "Simulate the design days only.")]
 EnergyPlus = Annotated[Path | None, option("--energyplus DIR", "The EnergyPlus installation to use.", ENGINE)]
 Upgrade = Annotated[
     bool,
@@ -97,6 +98,7 @@ Fetch = Annotated[
 Length = Annotated[
     float | None, option("--length M", "Length along the wind, or effective length, m.", SURFACE)
 ]
+HeightOfBuilding = Annotated[float | None, option("--building-height M", "The building's height, m.", SITE)]
 NaturalLength = Annotated[float | None, option("--natural-length M", "Area over perimeter, m.", SURFACE)]
 
 # The options for DOE-2 models, which ``patch`` and ``compare`` share.

@@ -12,7 +12,7 @@ from ..calibration.table import DATE_ORDERS, DECIMAL_MARKS, Table, read_table
 from ..correlations.air import TERRAINS, Site
 from ..correlations.entry import Correlation, Part, part_of
 from ..correlations.inputs import is_level
-from ..errors import InputError, SimulationError, flag, some_of
+from ..errors import InputError, SimulationError, flag, flag_of, some_of
 from ..figures import check_figure_path, figure_bytes, new_figure
 from ..files import PathLike, protect_inputs, write_atomically
 from ..roof.description import Roof, read_roof
@@ -188,7 +188,7 @@ def rank(
 def _place(latitude: float | None, longitude: float | None, elevation: float | None) -> Place | None:
     for name, value in {"latitude": latitude, "longitude": longitude, "elevation": elevation}.items():
         if value is not None:
-            check_number(value, flag(f"--{name}"), *PLACE_RANGES[name])
+            check_number(value, flag_of(name), *PLACE_RANGES[name])
     if latitude is None and longitude is None:
         return None
     if latitude is None or longitude is None:

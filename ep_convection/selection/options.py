@@ -11,7 +11,7 @@ from ..correlations.identity import FunctionLaw
 from ..correlations.inputs import incidence_angle
 from ..correlations.registry import LATER_NAMES, REGISTRY, displaced_name
 from ..correlations.sets import ENGINE, ENGINE_SETS, SETS, SURFACE_SETS, goes_by_surface
-from ..errors import InputError, flag, suggest
+from ..errors import InputError, flag, flag_of, suggest
 from ..files import PathLike, Role, parse_toml, read_lines
 from ..geometry.surface import KINDS, Surface
 from .user_laws import Named, UserCorrelations, decorated, load_functions, read_correlations, read_function
@@ -268,7 +268,7 @@ def select(**options: Unpack[SelectionOptions]) -> ConvectionSelection:
     names = _add_functions(correlations, [*filter(callable, supplied), *filter(None, named)])
     given |= {key: names[value] for key, value in given.items() if callable(value)}
     return ConvectionSelection(
-        command=_choice(given, correlations, lambda key: flag(f"--{key.replace('_', '-')}")),
+        command=_choice(given, correlations, flag_of),
         config=_choice(table, correlations, lambda key: f"{path}: {key}"),
         rules=tuple(
             _read_rule(rule, (*correlations, ENGINE), f"{path}: [[surface]] {number}")

@@ -8,8 +8,9 @@ from typing import Any
 from ..correlations.sets import AS_IS, DEFAULT_SET, ENGINE_SETS
 from ..energyplus.planning.plan import check_terrain
 from ..energyplus.simulation.inputs import default_weather
+from ..energyplus.simulation.steps import check_period
 from ..energyplus.sources import models_by_path
-from ..errors import InputError, flag
+from ..errors import InputError, flag, flag_of
 from ..files import ModelLike, PathLike
 from ..parallel import check_jobs
 from ..selection.options import SelectionOptions
@@ -103,7 +104,9 @@ def compare(
     Examples:
         >>> compare("row_house.idf", "chicago.epw", "study", spread=True).to_frame()  # doctest: +SKIP
     """
-    _check_options(annual and design_day, jobs, timeout)
+    check_period(annual, design_day)
+    check_jobs(jobs)
+    _check_timeout(timeout)
     choices = {"roof": roof, "wall": wall, "window": window, "config": config, "condensation": condensation}
     lengths = {"canyon_hw": canyon_hw, "building_height": building_height, "ground_level": ground_level}
     shared: Any = {key: value for key, value in choices.items() if value is not None}
@@ -158,7 +161,7 @@ def _read_sets(sets: list[Any], spread: bool, shared: SelectionOptions) -> list[
     idle = [key for key in (*PARTS, "config") if key in shared]
     if idle and all(item.label in ENGINE_SETS for item in found):
         raise InputError(
-            f"{flag(f'--{idle[0]}')} leaves as-is and the energyplus: sets as they are, and there is no "
+            f"{flag_of(idle[0])} leaves as-is and the energyplus: sets as they are, and there is no "
             'other set. To change one part of such a set, write set = "as-is" and roof = "clear", say, in a '
             f"file, and give that with {flag('--set')}."
         )
@@ -215,9 +218,6 @@ def _are_doe2(models: Collection[Path], has_doe2_options: bool) -> bool:
     return bool(doe2)
 
 
-def _check_options(both_periods: bool, jobs: int | None, timeout: float | None) -> None:
-    if both_periods:
-        raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
-    check_jobs(jobs)
+def _check_timeout(timeout: float | None) -> None:
     if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
         raise InputError(f"{flag('--timeout')} is {timeout:g}. Give a positive number of seconds.")

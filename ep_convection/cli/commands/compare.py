@@ -58,7 +58,7 @@ def command(
     ] = False,
     out: Annotated[Path, option("-d --output-directory OUT", "The study's folder.")] = Path(),
     annual: options.Annual = False,
-    design_day: Annotated[bool, option("-D --design-day", "Simulate the design days only.")] = False,
+    design_day: options.DesignDay = False,
     jobs: options.Jobs = None,
     roof: options.Roof = None,
     wall: options.Wall = None,

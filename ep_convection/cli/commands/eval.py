@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from ...errors import flag_of
 from .. import options
 from ..help import SITE, SURFACE, option
 from ..output import print_json, warn
@@ -31,9 +32,7 @@ def command(
     height: Annotated[
         float | None, option("--height M", "The surface's height above ground, m.", SURFACE)
     ] = None,
-    building_height: Annotated[
-        float | None, option("--building-height M", "The building's height, m.", SITE)
-    ] = None,
+    building_height: options.HeightOfBuilding = None,
     building_length: Annotated[
         float | None, option("--building-length M", "Cube root of the building's volume, m.", SITE)
     ] = None,
@@ -47,7 +46,7 @@ def command(
         ep-convection eval doe2 --surface-temp 30 --air-temp 20 --wind 3
     """
     given = options.keywords(locals())
-    from ...catalogue.evaluation import evaluate, flag_of, with_unit
+    from ...catalogue.evaluation import evaluate, with_unit
 
     result = evaluate(**given)
     warn(result.warnings)

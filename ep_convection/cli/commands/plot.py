@@ -18,9 +18,7 @@ def command(
     terrain: Annotated[
         str, option("--terrain NAME", "country, suburbs, urban, city or ocean.", SITE)
     ] = "suburbs",
-    building_height: Annotated[
-        float | None, option("--building-height M", "The building's height, m.", SITE)
-    ] = None,
+    building_height: options.HeightOfBuilding = None,
     own_wind: Annotated[
         bool, option("--own-wind", "Take the wind as each law's own, not as the weather station's.")
     ] = False,

@@ -22,7 +22,7 @@ def command(
     weather: Annotated[list[Path] | None, option("-w --weather EPW", "The weather file.")] = None,
     out: Annotated[Path, option("-d --output-directory OUT", "The output folder.")] = Path(),
     annual: options.Annual = False,
-    design_day: Annotated[bool, option("-D --design-day", "Simulate the design days only.")] = False,
+    design_day: options.DesignDay = False,
     *,
     condensation: options.Condensation = None,
     terrain: Annotated[list[str] | None, option("--terrain NAME", options.TERRAIN_HELP, SITE)] = None,

@@ -212,10 +212,15 @@ def _with_macros(provenance: dict[str, Any], macros: MacroExpansion, files: Outp
     }
 
 
+def check_period(annual: bool, design_day: bool) -> None:
+    """Refuse to simulate only the year and only the design days at once."""
+    if annual and design_day:
+        raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
+
+
 def check_runnable(document: Document, options: EngineOptions) -> Engine:
     """Return the engine for a model, or raise `InputError` if the model or its weather cannot be run."""
-    if options.annual and options.design_day:
-        raise InputError(f"{flag('-a')} and {flag('-D')} exclude each other. Give one of them.")
+    check_period(options.annual, options.design_day)
     run_periods = runs_weather(document, options.annual, options.design_day)
     if options.weather:
         check_days(document, open_weather(options.weather, whole=False), run_periods)
